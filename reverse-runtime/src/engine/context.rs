@@ -3,6 +3,7 @@
 use super::error::ErrorKind;
 use super::key::{Envelope, Key};
 use super::placement::Layout;
+use super::recording::Probe;
 use super::settings::Settings;
 use rng_reversible::Clcg4;
 use std::fmt::{self, Display, Write};
@@ -29,13 +30,17 @@ pub struct Context<E> {
     pub(super) output: String,
     /// This event's first bad send.
     pub(super) fault: Option<ErrorKind>,
-    /// Whether the event has touched `saved_streams`, `output` or `fault`, so that most events test one flag.
+    /// Whether the event has touched `saved_streams`, `output` or `fault`, or is traced, so that most events
+    /// test one flag.
     pub(super) unusual: bool,
     pub(super) serial: u64,
     pub(super) end: f64,
     /// The least delay of a send to another partition.
-    pub(super) lookahead: f64,
+    lookahead: f64,
+    /// A send with less delay takes the slow path. This is the lookahead, or infinite if events are traced.
+    plain_delay: f64,
     pub(super) layout: Layout,
+    pub(super) probe: Option<Box<Probe>>,
 }
 
 impl<E> Context<E> {
@@ -55,6 +60,8 @@ impl<E> Context<E> {
             serial: Key::FIRST_SERIAL,
             end: settings.end,
             lookahead: 0.0,
+            plain_delay: if settings.profile.is_some() { f64::INFINITY } else { 0.0 },
+            probe: Probe::new(settings, layout.here),
             layout,
         }
     }
@@ -99,7 +106,7 @@ impl<E> Context<E> {
     pub fn send_with_priority(&mut self, target: usize, delay: f64, priority: i32, event: E) {
         let time = self.now() + delay;
         let mut depth = 0;
-        if !(time > self.now() && delay >= self.lookahead && target < self.layout.processes) {
+        if !(time > self.now() && delay >= self.plain_delay && target < self.layout.processes) {
             match self.depth_of_odd_send(target, delay) {
                 Some(checked) => depth = checked,
                 None => return,
@@ -115,9 +122,15 @@ impl<E> Context<E> {
         }
     }
 
-    /// The depth of a send that is bad, short or instant; or `None`, with the fault noted.
+    /// The depth of a send that is bad, short, instant or traced; or `None`, with the fault noted.
     #[inline(never)]
     fn depth_of_odd_send(&mut self, target: usize, delay: f64) -> Option<u32> {
+        if target != self.id()
+            && self.now() + delay < self.end
+            && let Some(probe) = &mut self.probe
+        {
+            probe.note_send(self.serial, delay);
+        }
         let fault = if target >= self.layout.processes {
             ErrorKind::UnknownTarget { target, processes: self.layout.processes }
         } else if delay.is_nan() || delay < 0.0 {
@@ -183,6 +196,28 @@ impl<E> Context<E> {
         self.index = index;
     }
 
+    pub(super) fn enforce_lookahead(&mut self, lookahead: f64) {
+        (self.lookahead, self.plain_delay) = (lookahead, self.plain_delay.max(lookahead));
+    }
+
+    /// Whether events leave traces, for a profile.
+    #[inline]
+    pub(super) fn is_traced(&self) -> bool {
+        self.probe.as_ref().is_some_and(|probe| probe.traces_events)
+    }
+
+    /// Starts the trace of the event that is about to run, if one is wanted.
+    pub(super) fn open_trace(&mut self) {
+        if let Some(probe) = self.probe.as_mut().filter(|probe| probe.traces_events) {
+            self.unusual = true;
+            probe.open_trace();
+        }
+    }
+
+    pub(super) fn close_trace(&mut self) {
+        self.probe.iter_mut().for_each(|probe| probe.close_trace(&self.key));
+    }
+
     /// Streams 1 and up of the process at `index` in the partition.
     pub(super) fn streams_of(&self, index: usize) -> &[Clcg4] {
         &self.streams[index * self.extra_streams..][..self.extra_streams]
@@ -196,6 +231,7 @@ impl<E> Context<E> {
         }
         self.sends.truncate(earlier_sends);
         self.output.clear();
+        self.probe.iter_mut().for_each(|probe| probe.drop_trace(&self.key));
         self.fault = None;
         self.unusual = false;
     }

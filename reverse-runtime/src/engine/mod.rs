@@ -19,6 +19,7 @@ mod partition;
 mod placement;
 mod process;
 mod queue;
+mod recording;
 mod roster;
 mod run;
 mod settings;

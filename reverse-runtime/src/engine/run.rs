@@ -18,15 +18,17 @@ use std::sync::PoisonError;
 pub(super) fn run<P: Process>(
     settings: &Settings,
     build: &(dyn Fn(usize) -> P + Sync),
-    mut supervisor: Supervisor<'_>,
+    supervisor: &mut Supervisor<'_>,
 ) -> Result<Outcome<P>, Error> {
     let apart = settings.placement.layouts(settings.processes, settings.partitions())?;
+    supervisor.recorder.open(settings, 0, std::any::type_name::<P>())?;
     let together = [Layout::whole(settings.processes)];
     let mut partitions: Vec<_> =
         apart.iter().map(|layout| Partition::new(settings, layout.clone())).collect();
     let mut mode = settings.mode();
-    while let Verdict::Switch = stretch(&mut partitions, mode, settings, build, &mut supervisor)? {
+    while let Verdict::Switch = stretch(&mut partitions, mode, settings, build, supervisor)? {
         supervisor.speculating = !supervisor.speculating;
+        supervisor.recorder.sampler.iter_mut().for_each(|sampler| sampler.switch());
         let layouts: &[Layout];
         (mode, layouts) = if supervisor.speculating {
             (Mode::Optimistic, &*apart)
@@ -39,12 +41,12 @@ pub(super) fn run<P: Process>(
     if partitions.len() > 1 {
         partitions = regroup(partitions, &together, settings)?;
     }
-    let (states, streams) = partitions.remove(0).finish(&mut supervisor)?;
+    let (states, streams) = partitions.remove(0).finish(supervisor)?;
     let (mode, threads) = (settings.mode(), settings.threads());
     Ok(Outcome {
         states,
         streams,
-        statistics: supervisor.statistics,
+        statistics: supervisor.statistics.clone(),
         mode,
         threads,
         rank: 0,
@@ -73,12 +75,16 @@ fn stretch<P: Process>(
         .filter_map(|partition| partition.failure.take())
         .for_each(|failure| supervisor.note_failure(failure));
     let verdict = supervisor.end_stretch();
-    let mut output_limit = gvt.next();
+    let (mut output_limit, mut record_limit) = (gvt.next(), gvt);
     if !matches!(verdict, Verdict::Failed(_)) {
         partitions.iter_mut().for_each(|partition| partition.settle(&gvt, transport));
         partitions.iter_mut().for_each(|partition| partition.collect_mail(transport));
-        output_limit = Key::MAX;
+        (output_limit, record_limit) = (Key::MAX, Key::MAX);
     }
+    let recorder = &mut supervisor.recorder;
+    partitions.iter_mut().for_each(|partition| partition.release_records(record_limit, recorder));
+    recorder.commit(record_limit);
+    recorder.name_culprits(kinds_of(&recorder.culprits(), partitions));
     partitions.iter_mut().for_each(|partition| partition.release_output(output_limit, supervisor));
     let written = supervisor.release_output();
     supervisor.statistics.handovers += handovers;
@@ -87,6 +93,17 @@ fn stretch<P: Process>(
         Verdict::Failed(error) => Err(error),
         verdict => written.map(|()| verdict),
     }
+}
+
+/// Those of `processes` that are in these partitions, each with the name of its type or variant.
+pub(super) fn kinds_of<P: Process>(processes: &[u32], partitions: &[Partition<P>]) -> Vec<(u32, String)> {
+    let mut kinds = Vec::new();
+    for &process in processes {
+        if let Some(kind) = partitions.iter().find_map(|partition| partition.kind_of(process)) {
+            kinds.push((process, kind));
+        }
+    }
+    kinds
 }
 
 /// The transport among `count` partitions of this program.

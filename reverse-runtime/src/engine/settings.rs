@@ -4,6 +4,7 @@ use super::cluster::Ablation;
 use super::error::ErrorKind;
 use super::placement::Placement;
 use std::fmt;
+use std::path::PathBuf;
 use std::str::FromStr;
 
 /// How events are scheduled. Every mode gives the same result.
@@ -92,6 +93,8 @@ pub(crate) struct Settings {
     pub max_optimism: f64,
     pub sequential_fallback: bool,
     pub memory_limit: Option<usize>,
+    pub profile: Option<PathBuf>,
+    pub stats: Option<PathBuf>,
     /// Whether the run is all that the program does, so that all of its memory counts towards the limit.
     pub owns_program: bool,
     /// The seed of the delays and stalls that tests inject.
@@ -124,6 +127,8 @@ impl Settings {
             max_optimism: f64::INFINITY,
             sequential_fallback: true,
             memory_limit: None,
+            profile: None,
+            stats: None,
             owns_program: false,
             disturbance: None,
             ranks: 1,
@@ -145,6 +150,10 @@ impl Settings {
 
     pub(super) fn partitions(&self) -> usize {
         if self.mode().is_parallel() { self.threads().saturating_mul(self.partitions_per_thread) } else { 1 }
+    }
+
+    pub(super) fn is_recorded(&self) -> bool {
+        self.profile.is_some() || self.stats.is_some()
     }
 
     pub(super) fn validate(&self) -> Result<(), ErrorKind> {

@@ -3,9 +3,10 @@
 use super::cluster::{self, Codec, Peers, launcher};
 use super::settings::Settings;
 use super::supervisor::{Observer, Sink, Supervisor};
-use super::{Error, ErrorKind, Mode, Outcome, Placement, Process, panics, run};
+use super::{Error, ErrorKind, Mode, Outcome, Placement, Process, Statistics, panics, run};
 use serde::Serialize;
 use serde::de::DeserializeOwned;
+use std::path::PathBuf;
 use std::sync::Arc;
 use std::{fmt, io};
 
@@ -52,7 +53,7 @@ pub struct Simulation<'a, P> {
 }
 
 type Across<P> =
-    fn(Arc<Peers>, &Settings, &(dyn Fn(usize) -> P + Sync), Supervisor<'_>) -> Result<Outcome<P>, Error>;
+    fn(Arc<Peers>, &Settings, &(dyn Fn(usize) -> P + Sync), &mut Supervisor<'_>) -> Result<Outcome<P>, Error>;
 
 /// Which ranks share a run.
 enum Company {
@@ -171,6 +172,22 @@ impl<'a, P: Process> Simulation<'a, P> {
         self
     }
 
+    /// Writes a profile to this file: each process's load, each channel's traffic and least delay, and the
+    /// critical path. `cargo reverse partition` and `cargo reverse predict` read it.
+    ///
+    /// Only committed events count, so all but the handlers' times are the same in every mode. The run is
+    /// slower for it. One that fails leaves the file as it was.
+    pub fn profile(mut self, path: impl Into<PathBuf>) -> Self {
+        self.settings.profile = Some(path.into());
+        self
+    }
+
+    /// Writes samples of the run's progress to this file as it goes, for `cargo reverse report`.
+    pub fn stats(mut self, path: impl Into<PathBuf>) -> Self {
+        self.settings.stats = Some(path.into());
+        self
+    }
+
     /// Lets the model run on the ranks that `mpirun` or `srun` starts, in a build with the feature `mpi`.
     /// Otherwise it changes nothing.
     ///
@@ -210,9 +227,16 @@ impl<'a, P: Process> Simulation<'a, P> {
     /// Runs the model to its end.
     ///
     /// # Errors
-    /// If a setting is out of range, an event fails for good, memory runs out, or output cannot be
-    /// written. The output of the events up to a failure has been written. On several ranks, all get the error.
-    pub fn run(mut self) -> Result<Outcome<P>, Error> {
+    /// If a setting is out of range, an event fails for good, memory runs out, or output, a profile or
+    /// statistics cannot be written. The output of the events up to a failure has been written. On several
+    /// ranks, all get the error.
+    pub fn run(self) -> Result<Outcome<P>, Error> {
+        let (outcome, recorded) = self.run_and_record()?;
+        recorded.map(|()| outcome)
+    }
+
+    /// Returns the outcome even if the recorded files could not be completed.
+    pub(super) fn run_and_record(mut self) -> Result<(Outcome<P>, Result<(), Error>), Error> {
         let peers = match self.company {
             Company::Launched => launcher::peers()?,
             Company::Alone => None,
@@ -223,20 +247,42 @@ impl<'a, P: Process> Simulation<'a, P> {
         let (settings, build) = (&self.settings, &*self.build);
         let sink = self.sink.unwrap_or_else(|| Box::new(io::stdout()));
         let is_first = peers.as_ref().is_none_or(|peers| peers.rank == 0);
-        let supervisor = Supervisor::new(settings, sink, self.observer.filter(|_| is_first));
-        match (peers, self.across) {
+        let mut supervisor = Supervisor::new(settings, sink, self.observer.filter(|_| is_first));
+        let result = match (peers.clone(), self.across) {
             (None, _) => {
                 settings.validate()?;
-                panics::quietly(|| run::run(settings, build, supervisor))?
+                panics::quietly(|| run::run(settings, build, &mut supervisor))
             }
-            (Some(peers), Some(across)) => panics::quietly(|| across(peers, settings, build, supervisor))?,
+            (Some(peers), Some(across)) => {
+                panics::quietly(|| across(peers, settings, build, &mut supervisor))
+            }
             (Some(peers), None) => Err(ErrorKind::Ranks(format!(
                 "this program was started on {} ranks, but its events cannot travel; derive `Serialize` and \
                  `Deserialize` for them, and call `.distributable()` on the simulation",
                 peers.ranks
-            ))
-            .into()),
-        }
+            ))),
+        };
+        let result = result.unwrap_or_else(|kind| Err(kind.into()));
+        let recorded =
+            close_records(supervisor, settings, peers, result.as_ref().map(|outcome| &outcome.statistics));
+        Ok((result?, recorded))
+    }
+}
+
+fn close_records(
+    mut supervisor: Supervisor<'_>,
+    settings: &Settings,
+    peers: Option<Arc<Peers>>,
+    result: Result<&Statistics, &Error>,
+) -> Result<(), Error> {
+    let mut closed = Ok(());
+    if peers.as_ref().is_none_or(|peers| peers.rank == 0) {
+        let statistics = result.unwrap_or(&supervisor.statistics);
+        closed = supervisor.recorder.close(settings, statistics, result.err()).map_err(Error::from);
+    }
+    match peers {
+        Some(peers) if settings.is_recorded() && result.is_ok() => peers.share_error(closed),
+        _ => closed,
     }
 }
 

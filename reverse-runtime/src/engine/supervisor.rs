@@ -4,6 +4,7 @@ use super::cluster::Summary;
 use super::error::{Error, ErrorKind};
 use super::governor::Governor;
 use super::key::Key;
+use super::recording::Recorder;
 use super::settings::{Mode, Settings};
 use super::{Statistics, interrupt, system};
 use rng_reversible::Clcg4;
@@ -46,6 +47,7 @@ pub(super) struct Supervisor<'a> {
     observer: Option<Observer<'a>>,
     /// Output that is committed, in no order.
     pub output: Vec<(Key, String)>,
+    pub recorder: Recorder,
     pub tally: Tally,
     /// The earliest failure, which ends the run when GVT reaches it.
     pub failure: Option<Error>,
@@ -77,6 +79,7 @@ impl<'a> Supervisor<'a> {
             sink: BufWriter::new(sink),
             observer,
             output: Vec::new(),
+            recorder: Recorder::default(),
             tally: Tally::default(),
             failure: None,
             verdict: None,
@@ -106,6 +109,12 @@ impl<'a> Supervisor<'a> {
             return;
         }
         let now = self.note_round(gvt, tally.committed);
+        self.recorder
+            .sampler
+            .iter_mut()
+            .filter(|sampler| sampler.is_due())
+            .for_each(|sampler| sampler.sample());
+        self.recorder.commit(Key::MAX);
         self.verdict = if let Err(error) = self.release_output() {
             Some(Verdict::Failed(error))
         } else if let Some(failure) = self.failure.take_if(|failure| failure.key() <= Some(gvt)) {
@@ -125,6 +134,10 @@ impl<'a> Supervisor<'a> {
         self.statistics.setup_seconds = (started - self.created).as_secs_f64();
         self.statistics.run_seconds = (now - started).as_secs_f64();
         self.statistics.gvt_rounds += 1;
+        self.recorder
+            .sampler
+            .iter_mut()
+            .for_each(|sampler| sampler.note_round(gvt, self.statistics.run_seconds));
         if let Some(observer) = &mut self.observer {
             observer(gvt.time().min(self.settings.end), self.statistics.committed_events + committed);
         }
@@ -151,13 +164,22 @@ impl<'a> Supervisor<'a> {
             None => self.rounds_over_limit = 0,
         }
         self.interruption(self.gvt).into_iter().for_each(|interruption| self.note_failure(interruption));
-        Summary { least, failure: self.failure_key(), committed: tally.committed, ..Summary::NOTHING }
+        let wants_sample =
+            self.recorder.sampler.as_ref().is_some_and(|sampler| sampler.is_due() && !sampler.is_requested);
+        let (failure, wants_sample) = (self.failure_key(), wants_sample.into());
+        Summary { least, failure, committed: tally.committed, wants_sample, ..Summary::NOTHING }
     }
 
     /// Closes a round of all ranks. What goes wrong here, they learn in the next.
     pub fn conclude_across_ranks(&mut self, total: &Summary) {
         self.gvt = total.least;
         self.note_round(total.least, total.committed);
+        if let Some(sampler) = &mut self.recorder.sampler
+            && std::mem::replace(&mut sampler.is_requested, total.wants_sample > 0)
+        {
+            sampler.sample();
+        }
+        self.recorder.commit(Key::MAX);
         self.release_output().unwrap_or_else(|error| self.note_failure(error));
     }
 

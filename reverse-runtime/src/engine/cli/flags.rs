@@ -48,6 +48,12 @@ pub(super) struct Flags {
     /// Print GVT each time that this fraction of the end time has passed, in place of the progress bar
     #[arg(long, value_name = "FRACTION", value_parser = fraction)]
     pub report_interval: Option<f64>,
+    /// Record loads, traffic and the critical path, for `cargo reverse partition` and `predict`
+    #[arg(long = "profile", id = "engine-profile", value_name = "FILE")]
+    profile: Option<PathBuf>,
+    /// Sample the run's progress, for `cargo reverse report`
+    #[arg(long = "stats", id = "engine-stats", value_name = "FILE")]
+    stats: Option<PathBuf>,
     /// Read more flags from a file, in which # starts a comment
     #[arg(long, value_name = "FILE")]
     args_file: Option<PathBuf>,
@@ -81,12 +87,16 @@ impl Flags {
             |command: &Command, long: &str| command.get_arguments().any(|arg| arg.get_long() == Some(long));
         let mut command = model.args_override_self(true);
         for arg in <Self as clap::Args>::augment_args(Command::new("")).get_arguments() {
-            let long = arg.get_long().unwrap_or_default();
+            let (mut arg, long) = (arg.clone(), arg.get_long().unwrap_or_default());
+            let id = arg.get_id().to_string();
+            // A flag that came after the first release must not break a model that has one of that name.
+            let long = if id.starts_with("engine-") && has(&command, long) { &id } else { long };
+            arg = arg.long(long.to_owned());
             assert!(
                 !has(&command, long),
                 "every model has the flag --{long}; give the model's own another name"
             );
-            command = command.arg(arg.clone().display_order(None));
+            command = command.arg(arg.display_order(None));
         }
         for (long, _) in IGNORED {
             if !has(&command, long) {
@@ -111,6 +121,8 @@ impl Flags {
         settings.partitions_per_thread = self.nkp.unwrap_or(settings.partitions_per_thread);
         settings.max_optimism = self.max_opt_lookahead.unwrap_or(settings.max_optimism);
         settings.sequential_fallback &= !self.no_fallback;
+        settings.profile = self.profile.clone().or(settings.profile.take());
+        settings.stats = self.stats.clone().or(settings.stats.take());
         settings.owns_program = true;
         let lacks = |name: &str| self.mpi_without.as_deref() == Some(name);
         settings.without = Ablation {

@@ -12,7 +12,8 @@
 //! the next round opens, which is all that the argument within a program needs. Two colours suffice, since
 //! a rank can return to one only after all have given their last count of it.
 //!
-//! Output goes to rank 0 in records of the old colour, so a round's output is whole when the round ends.
+//! Output goes to rank 0 in records of the old colour, so a round's output is whole when the round ends. What
+//! is gathered for a profile or for statistics goes with it.
 
 use super::Ablation;
 use super::network::{Network, Summary};
@@ -64,8 +65,8 @@ struct Desk<'n> {
     closing: Option<(Summary, usize)>,
     is_over: bool,
     /// On rank 0, the output of the other ranks: by colour as it comes, and that of rounds that have ended.
-    arriving: [Vec<(Key, String)>; 2],
-    output: Vec<(Key, String)>,
+    arriving: [Vec<Vec<u8>>; 2],
+    output: Vec<Vec<u8>>,
     /// How many polls running have found nothing, and when a busy thread should next poll.
     empty_polls: u32,
     next_poll: Instant,
@@ -158,7 +159,7 @@ impl<'n> Courier<'n> {
             desk.is_over = total.is_last();
             if !total.is_halt() {
                 gvt.publish(total.least, |supervisor| {
-                    supervisor.output.append(&mut desk.output);
+                    Self::deliver_output(desk, supervisor);
                     supervisor.conclude_across_ranks(&total);
                 });
             }
@@ -173,8 +174,17 @@ impl<'n> Courier<'n> {
     }
 
     fn forward_output(&self, supervisor: &mut Supervisor<'_>) {
-        if self.rank > 0 && !supervisor.output.is_empty() {
-            self.post(0, None, &wire::pack_output(supervisor.output.drain(..)));
+        if self.rank > 0 {
+            let records = supervisor.recorder.pack();
+            if !(records.is_empty() && supervisor.output.is_empty()) {
+                self.post(0, None, &wire::pack_output(&records, supervisor.output.drain(..)));
+            }
+        }
+    }
+
+    fn deliver_output(desk: &mut Desk<'_>, supervisor: &mut Supervisor<'_>) {
+        for body in desk.output.drain(..) {
+            supervisor.recorder.unpack(wire::unpack_output(&body, &mut supervisor.output));
         }
     }
 
@@ -228,7 +238,7 @@ impl<'n> Courier<'n> {
             desk.streams.push(from, &desk.message, |label, body| {
                 desk.received[label.colour] += 1;
                 let Some(partition) = label.partition else {
-                    return wire::unpack_output(&body, &mut desk.arriving[label.colour]);
+                    return desk.arriving[label.colour].push(body);
                 };
                 self.unread.fetch_add(body.len(), Ordering::Relaxed);
                 lock(&self.inboxes[partition].0).push(body);
@@ -258,7 +268,7 @@ impl<'n> Courier<'n> {
         while !desk.network.is_flushed() {
             thread::yield_now();
         }
-        supervisor.output.append(&mut desk.output);
+        Self::deliver_output(desk, supervisor);
         supervisor.statistics.rank_messages = desk.messages;
         total
     }

@@ -15,6 +15,7 @@ pub(super) fn agree(peers: &Peers, settings: &Settings, model: &str) -> Result<V
         panics::catch(|| lay_out(peers, settings)).unwrap_or_else(|panic| Err(panics::describe(panic)));
     let table = layouts.as_ref().ok().and_then(|layouts| layouts[0].table());
     let table = table.map(|partitions| format!(" {:016x}", partitions.map(u64::from).fold(0, mix)));
+    let wish = |is_wanted: bool| if is_wanted { "yes" } else { "no" }.to_owned();
     let facts = [
         ("builds of the program", BUILD.map_or_else(|| "unknown".to_owned(), |hash| format!("{hash:016x}"))),
         ("flags", format!("`{}`", settings.arguments)),
@@ -28,6 +29,8 @@ pub(super) fn agree(peers: &Peers, settings: &Settings, model: &str) -> Result<V
         ("numbers of threads", settings.threads().to_string()),
         ("numbers of partitions", settings.partitions().to_string()),
         ("placements", format!("{:?}{}", settings.placement, table.unwrap_or_default())),
+        ("wishes for a profile", wish(settings.profile.is_some())),
+        ("wishes for statistics", wish(settings.stats.is_some())),
         (
             "objections",
             layouts.as_ref().map_or_else(|problem| format!("\"{problem}\""), |_| "none".to_owned()),

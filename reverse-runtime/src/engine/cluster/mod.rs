@@ -10,7 +10,7 @@ pub(super) mod mpi;
 mod network;
 mod peers;
 mod streams;
-mod wire;
+pub(super) mod wire;
 
 pub use double::on_simulated_ranks;
 pub(super) use network::Summary;
@@ -21,7 +21,8 @@ use super::gvt::Gvt;
 use super::key::Key;
 use super::outcome::Share;
 use super::partition::{Partition, Shared, finish_apart};
-use super::run::{local_transport, work};
+use super::recording::{Recorder, kind_of};
+use super::run::{kinds_of, local_transport, work};
 use super::settings::Settings;
 use super::supervisor::Supervisor;
 use super::sync::{AtomicBool, AtomicU64};
@@ -43,9 +44,13 @@ pub(super) fn run<P: Process>(
     codec: &Codec<P::Event>,
     settings: &Settings,
     build: &(dyn Fn(usize) -> P + Sync),
-    mut supervisor: Supervisor<'_>,
+    supervisor: &mut Supervisor<'_>,
 ) -> Result<Outcome<P>, Error> {
-    let layouts = handshake::agree(&peers, settings, std::any::type_name::<P>())?;
+    let model = std::any::type_name::<P>();
+    let layouts = handshake::agree(&peers, settings, model)?;
+    if settings.is_recorded() {
+        peers.share_error(supervisor.recorder.open(settings, peers.rank, model).map_err(Error::from))?;
+    }
     let mut partitions: Vec<_> = layouts.into_iter().map(|layout| Partition::new(settings, layout)).collect();
     let (rank, count, without, mode) = (peers.rank, partitions.len(), settings.without, settings.mode());
 
@@ -55,7 +60,7 @@ pub(super) fn run<P: Process>(
     let local = local_transport(settings, count);
     let counts = Default::default();
     let link = Link { rank, partitions: count, local: &*local, courier: &courier, codec, without, counts };
-    let gvt = Gvt::of_one_rank(count, &mut supervisor);
+    let gvt = Gvt::of_one_rank(count, &mut *supervisor);
     let shared = Shared { settings, mode, build, transport: &link, gvt, frugal: AtomicBool::new(false) };
     let handovers = work(&mut partitions, &shared, |is_busy| courier.take_turn(&shared.gvt, is_busy));
     let gvt = shared.gvt.value();
@@ -63,41 +68,68 @@ pub(super) fn run<P: Process>(
         Ok(handovers) => supervisor.statistics.handovers = handovers,
         Err(accident) => supervisor.note_failure(accident),
     }
-    courier.halt(&mut supervisor);
+    courier.halt(supervisor);
 
     for partition in &mut partitions {
         partition.failure.take().into_iter().for_each(|failure| supervisor.note_failure(failure));
         if gvt == Key::MAX && supervisor.failure.is_none() {
             partition.settle(&gvt, &link);
         }
-        partition.release_output(gvt.next(), &mut supervisor);
+        partition.release_output(gvt.next(), supervisor);
+        partition.release_records(gvt, &mut supervisor.recorder);
     }
+    supervisor.recorder.sampler.iter_mut().for_each(|sampler| sampler.is_requested = true);
     supervisor.statistics.add_partitions(partitions.iter().map(|partition| &partition.counts));
     let latest = partitions.iter().map(|partition| partition.latest).max().unwrap_or(0);
     let failure = supervisor.failure_key();
-    let total = courier.drain(&mut supervisor, Summary { least: gvt, failure, latest, ..Summary::NOTHING });
+    let total = courier.drain(supervisor, Summary { least: gvt, failure, latest, ..Summary::NOTHING });
     // A rank that had to halt may have missed the last GVT, and so have sent less than the others.
     supervisor.output.retain(|(key, _)| *key <= total.least);
+    supervisor.recorder.commit(total.least);
     supervisor.release_output().unwrap_or_else(|error| supervisor.note_failure(error));
 
-    let (mut processes, mut states, mut streams) = Default::default();
+    let (mut processes, mut states, mut streams) = (Vec::new(), Vec::new(), Vec::new());
     if total.failure == Key::MAX {
-        match finish_apart(partitions, total.latest, &mut supervisor) {
+        match finish_apart(std::mem::take(&mut partitions), total.latest, supervisor) {
             Ok(finished) => (processes, states, streams) = finished,
             Err(error) => supervisor.note_failure(error),
         }
         let failure = supervisor.failure_key();
-        let total = courier.drain(&mut supervisor, Summary { failure, ..Summary::NOTHING });
+        let total = courier.drain(supervisor, Summary { failure, ..Summary::NOTHING });
         supervisor.output.retain(|(key, _)| *key <= total.failure);
         supervisor.release_output().unwrap_or_else(|error| supervisor.note_failure(error));
     }
-    let mut statistics = supervisor.statistics;
+    let mut statistics = supervisor.statistics.clone();
     [statistics.rank_events, statistics.rank_anti_messages] = link.counts.map(AtomicU64::into_inner);
     drop(line);
+    if settings.stats.is_some() {
+        name_culprits(&peers, &mut supervisor.recorder, &|culprits| {
+            // The processes are still in their partitions only if the run has failed.
+            let mut kinds = kinds_of(culprits, &partitions);
+            for &process in culprits {
+                if let Ok(index) = processes.binary_search(&process) {
+                    kinds.push((process, kind_of(&states[index])));
+                }
+            }
+            kinds
+        })?;
+    }
 
     let share = Share { peers, processes, total: settings.processes, digest: None };
     let (threads, ranks, share) = (settings.threads(), settings.ranks, Some(share));
-    conclude(Outcome { states, streams, statistics, mode, threads, rank, ranks, share }, supervisor.failure)
+    conclude(
+        Outcome { states, streams, statistics, mode, threads, rank, ranks, share },
+        supervisor.failure.take(),
+    )
+}
+
+type Kinds = Vec<(u32, String)>;
+
+/// Asks all ranks what the processes are that rank 0 holds guilty of most rollbacks.
+fn name_culprits(peers: &Peers, recorder: &mut Recorder, own: &dyn Fn(&[u32]) -> Kinds) -> Result<(), Error> {
+    let culprits = peers.exchange(Topic::Recording, &recorder.culprits())?.swap_remove(0);
+    recorder.name_culprits(peers.exchange(Topic::Recording, &own(&culprits))?.concat());
+    Ok(())
 }
 
 /// Gives every rank the digest and the statistics of the whole run, or its first error.

@@ -44,11 +44,13 @@ pub(in crate::engine) struct Summary {
     pub committed: u64,
     /// The time of the last event, once the run is over.
     pub latest: u64,
+    /// 1 if the next round is to bring all ranks' statistics to rank 0.
+    pub wants_sample: u64,
 }
 
 impl Summary {
     pub const NOTHING: Self =
-        Self { least: Key::MAX, failure: Key::MAX, in_flight: 0, committed: 0, latest: 0 };
+        Self { least: Key::MAX, failure: Key::MAX, in_flight: 0, committed: 0, latest: 0, wants_sample: 0 };
 
     pub fn merge(self, other: Self) -> Self {
         Self {
@@ -57,6 +59,7 @@ impl Summary {
             in_flight: self.in_flight + other.in_flight,
             committed: self.committed + other.committed,
             latest: self.latest.max(other.latest),
+            wants_sample: self.wants_sample | other.wants_sample,
         }
     }
 

@@ -16,6 +16,7 @@ pub(in crate::engine) enum Topic {
     Leaving,
     Settings,
     Ending,
+    Recording,
     Results,
     #[cfg(feature = "cli")]
     Report,
@@ -56,6 +57,12 @@ impl Peers {
         let all = self.line().meet(&bytes).map_err(ErrorKind::Ranks)?;
         let unreadable = |problem| ErrorKind::Ranks(format!("a result cannot be deserialised: {problem}"));
         all.into_iter().map(|bytes| Ok(wire::decode(&bytes[1..]).map_err(unreadable)?)).collect()
+    }
+
+    /// Gives every rank the error of rank 0, which alone writes the recorded files.
+    pub(in crate::engine) fn share_error(&self, result: Result<(), Error>) -> Result<(), Error> {
+        let all = self.exchange(Topic::Recording, &result.as_ref().err().map(wire::pack_error))?;
+        result.and(all.into_iter().flatten().next().map(wire::unpack_error).map_or(Ok(()), Err))
     }
 
     /// Parts from the other ranks. Returns the error that all of them get.

@@ -89,8 +89,11 @@ fn stranded(key: &Key, verb: &str, problem: &str) -> ErrorKind {
     ))
 }
 
-pub(super) fn pack_output(output: impl Iterator<Item = (Key, String)>) -> Vec<u8> {
+/// What goes to rank 0: what the recorder has packed, and the output.
+pub(super) fn pack_output(records: &[u8], output: impl Iterator<Item = (Key, String)>) -> Vec<u8> {
     let mut bytes = Vec::new();
+    put(records.len() as u64, &mut bytes);
+    bytes.extend_from_slice(records);
     for (key, text) in output {
         put_key(&key, &mut bytes);
         put(text.len() as u64, &mut bytes);
@@ -99,19 +102,22 @@ pub(super) fn pack_output(output: impl Iterator<Item = (Key, String)>) -> Vec<u8
     bytes
 }
 
-pub(super) fn unpack_output(mut bytes: &[u8], output: &mut Vec<(Key, String)>) {
+/// Returns the recorder's part.
+pub(super) fn unpack_output<'b>(mut bytes: &'b [u8], output: &mut Vec<(Key, String)>) -> &'b [u8] {
+    let records = take_bytes(&mut bytes);
     while !bytes.is_empty() {
         output.push((take_key(&mut bytes), String::from_utf8_lossy(take_bytes(&mut bytes)).into_owned()));
     }
+    records
 }
 
 #[inline]
-pub(super) fn put(word: u64, bytes: &mut Vec<u8>) {
+pub(in crate::engine) fn put(word: u64, bytes: &mut Vec<u8>) {
     bytes.extend_from_slice(&word.to_le_bytes());
 }
 
 #[inline]
-pub(super) fn take(bytes: &mut &[u8]) -> u64 {
+pub(in crate::engine) fn take(bytes: &mut &[u8]) -> u64 {
     let (word, rest) = bytes.split_first_chunk().expect("a record is whole");
     *bytes = rest;
     u64::from_le_bytes(*word)
@@ -124,13 +130,13 @@ fn take_bytes<'b>(bytes: &mut &'b [u8]) -> &'b [u8] {
 }
 
 #[inline]
-fn put_key(key: &Key, bytes: &mut Vec<u8>) {
+pub(in crate::engine) fn put_key(key: &Key, bytes: &mut Vec<u8>) {
     let ends = u64::from(key.sender) << 32 | u64::from(key.target);
     bytes.extend_from_slice([key.time, key.rank, ends, key.serial].map(u64::to_le_bytes).as_flattened());
 }
 
 #[inline]
-fn take_key(bytes: &mut &[u8]) -> Key {
+pub(in crate::engine) fn take_key(bytes: &mut &[u8]) -> Key {
     let (time, rank, ends, serial) = (take(bytes), take(bytes), take(bytes), take(bytes));
     Key { time, rank, sender: (ends >> 32) as u32, target: ends as u32, serial }
 }

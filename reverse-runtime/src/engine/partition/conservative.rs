@@ -21,7 +21,7 @@ impl<P: Process> Partition<P> {
         };
         // The earliest event of all is safe whatever the lookahead, so there is always progress.
         let limit = Key::before(horizon).max(gvt.next()).min(self.post.in_transit);
-        self.ctx.lookahead = lookahead;
+        self.ctx.enforce_lookahead(lookahead);
         self.attempt(|partition| partition.run_for_good(&limit, batch));
         if protocol == Mode::NullMessage {
             let earliest = self.post.floor().time().min(horizon);

@@ -7,6 +7,7 @@ mod conservative;
 mod history;
 mod lifecycle;
 mod post;
+mod recorded;
 mod speculate;
 mod verify;
 
@@ -182,9 +183,11 @@ impl<P: Process> Partition<P> {
         let floor = self.post.floor().min(self.failed_at);
         let bytes = self.bytes();
         let undecided = self.counts.rolled_back_events + self.history.len() as u64;
+        self.take_reading();
         let mut stop = false;
         let contribute = |supervisor: &mut &mut Supervisor<'_>, gvt: Key| {
             take_output(&mut self.output, gvt, supervisor);
+            self.ctx.probe.iter_mut().for_each(|probe| probe.hand_over(gvt, &mut supervisor.recorder));
             self.failure.take().into_iter().for_each(|failure| supervisor.note_failure(failure));
             let tally = &mut supervisor.tally;
             tally.committed += self.counts.processed_events.saturating_sub(undecided);
@@ -240,6 +243,9 @@ impl<P: Process> Partition<P> {
 
     /// Runs the handler as written on up to `batch` events below `limit`.
     fn run_for_good(&mut self, limit: &Key, batch: usize) -> Result<(), ErrorKind> {
+        if self.ctx.is_traced() {
+            return self.run_traced(limit, batch);
+        }
         let mut done = 0;
         while done < batch
             && let Some(fence) = self.post.queue.ready(limit)

@@ -59,6 +59,9 @@ impl<P: Process> Partition<P> {
             // The earliest event of all must run, or GVT would stand still.
             (limit, room) = (limit.min(gvt.next()), 1);
         }
+        if self.ctx.is_traced() {
+            return self.speculate_traced(&limit, batch.min(room));
+        }
         self.speculate(&limit, batch.min(room));
     }
 
@@ -154,8 +157,9 @@ impl<P: Process> Partition<P> {
     fn make_way_for_straggler(&mut self, index: usize) {
         let key = self.ctx.key;
         self.route_and_remember();
-        self.roll_back(&key);
+        self.roll_back_for(&key, false);
         self.ctx.enter(key, index, &self.slots[index].rng);
+        self.ctx.open_trace();
         // The queue and the anti-messages have changed.
         self.ctx.fence = 0;
     }
@@ -164,6 +168,7 @@ impl<P: Process> Partition<P> {
     #[inline(never)]
     fn spill(&mut self, id: RecordId) {
         if std::mem::take(&mut self.ctx.unusual) {
+            self.ctx.close_trace();
             self.keep_output();
         }
         self.counts.log_bits += self.tape.bits();
@@ -186,7 +191,7 @@ impl<P: Process> Partition<P> {
     }
 
     /// Acts on the anti-messages that come before all pending events.
-    fn cancel_due(&mut self) {
+    pub(super) fn cancel_due(&mut self) {
         while let Some(&Reverse(anti)) = self.post.antis.peek() {
             let first = self.post.queue.first();
             if first < anti {
@@ -194,7 +199,7 @@ impl<P: Process> Partition<P> {
             }
             let cancelled = anti.next();
             if first != cancelled {
-                self.roll_back(&cancelled);
+                self.roll_back_for(&cancelled, true);
             }
             let event = self.post.queue.pop_below(&cancelled.next());
             assert!(event.is_some_and(|event| event.key == cancelled), "an anti-message found no event");
@@ -206,7 +211,7 @@ impl<P: Process> Partition<P> {
     /// Undoes the events of the process `from.target` from that key on, and makes them pending again.
     /// No send may be waiting in the context.
     #[inline(never)]
-    fn roll_back(&mut self, from: &Key) {
+    pub(super) fn roll_back(&mut self, from: &Key) {
         self.counts.rollbacks += 1;
         let index = self.ctx.layout.index_of(from.target);
         while let Some(mut record) = self.history.take(self.slots[index].last, from) {

@@ -52,7 +52,7 @@ impl<P: Process> Partition<P> {
             }
 
             self.enter(key);
-            self.slots[index].state.handle(&event, &mut self.ctx);
+            self.handle_traced(index, &event);
             self.describe_effects(index, &mut redone);
             self.keep(index)?;
             self.post.route(&mut self.ctx);

@@ -6,6 +6,11 @@ use reverse_runtime::{Context, ErrorKind, Mode, Placement, Process, Simulation, 
 use serde::{Deserialize, Serialize};
 use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 
+pub use crate::profile::every_mode_gives_the_profile_that_the_model_computes;
+pub use crate::stats::{
+    samples_grow_to_the_statistics_of_the_run, the_sender_of_stragglers_is_named_even_if_the_run_fails,
+};
+
 const PARALLEL: [Mode; 4] = [Mode::Optimistic, Mode::Conservative, Mode::Quanta, Mode::NullMessage];
 
 /// Each process counts its events, says so, and passes them on.
@@ -168,6 +173,18 @@ pub fn ranks_with_different_settings_do_not_start(ranks: usize) {
         let error = model.run().unwrap_err().to_string();
         assert!(error.contains(expected), "{error}");
     }
+}
+
+pub fn a_file_that_rank_0_cannot_write_stops_every_rank(_: usize) {
+    let error = ring(4).profile(env!("CARGO_TARGET_TMPDIR")).run().unwrap_err();
+    assert!(error.to_string().starts_with("cannot write the profile to "), "{error}");
+
+    let folder = crate::scratch::own_file("vanishing");
+    std::fs::create_dir_all(&folder).unwrap();
+    let path = folder.join("profile");
+    let model = script(4, move |(): &mut (), _: Option<&()>, _| drop(std::fs::remove_dir(&folder)));
+    let error = model.profile(path).distributable().run().unwrap_err();
+    assert!(matches!(error.kind(), ErrorKind::Output(_)), "{error}");
 }
 
 pub fn a_model_that_cannot_fit_ends_every_rank(_: usize) {
