@@ -1,7 +1,9 @@
 //! The command line of [`reverse_examples::phold`].
 
 use reverse_examples::flags::{count, not_negative, positive, probability};
+use reverse_examples::phold::topology::{Network, Topology};
 use reverse_examples::phold::{Parameters, Phold};
+use reverse_examples::study::check_memory;
 use reverse_runtime::cli::{Cli, clap};
 use std::process::ExitCode;
 
@@ -35,6 +37,16 @@ struct Flags {
     /// Iterations of arithmetic for each event
     #[arg(long, value_name = "N", default_value_t = 0)]
     work: u64,
+    /// Send to fixed neighbours, and not to any process
+    #[arg(long)]
+    topology: Option<Topology>,
+    /// The skew of traffic and of --work in a topology: below -1 towards near levels, above it towards far ones
+    #[arg(long, value_name = "SHAPE", default_value_t = -1.0, value_parser = shape, requires = "topology")]
+    alpha: f64,
+}
+
+fn shape(text: &str) -> Result<f64, &'static str> {
+    text.parse().ok().filter(|shape| (-50.0..=50.0).contains(shape)).ok_or("expected a number from -50 to 50")
 }
 
 fn main() -> ExitCode {
@@ -54,5 +66,11 @@ fn main() -> ExitCode {
         stagger: if flags.stagger { (cli.end().unwrap_or(END) as usize).max(1) } else { 1 },
         work: flags.work,
     };
-    cli.run(parameters.simulation::<Phold>().end(END), |_, _| Ok(()))
+    let Some(topology) = flags.topology else {
+        return cli.run(parameters.simulation::<Phold>().end(END), |_, _| Ok(()));
+    };
+    let network = Network::new(parameters, topology, flags.alpha);
+    check_memory(network.bytes(), "so many processes with a --topology")
+        .unwrap_or_else(|lack| Cli::refuse(lack));
+    cli.run(network.simulation().end(END), |_, _| Ok(()))
 }

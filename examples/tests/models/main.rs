@@ -10,4 +10,5 @@ mod radio;
 mod ranks;
 mod study;
 mod switch;
+mod topology;
 mod torus;

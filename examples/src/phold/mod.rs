@@ -3,6 +3,8 @@
 //! It shows the least that a model needs, and that draws and sends are undone with no help from the
 //! handler. With the default seed it commits exactly the events of the PHOLD in ROSS.
 
+pub mod topology;
+
 use reverse_runtime::{Context, Process, Simulation, reversible};
 
 /// The parameters of the model.
