@@ -3,6 +3,8 @@
 mod expand;
 mod explain;
 mod new;
+mod partition;
+mod predict;
 
 use crate::failure::Result;
 
@@ -14,6 +16,10 @@ pub enum Command {
     Expand(expand::Arguments),
     /// Show what each statement logs and why, and the most bits that each handler logs
     Explain(explain::Arguments),
+    /// Turn the profile of a run into a placement of its processes
+    Partition(partition::Arguments),
+    /// Predict from the profile of a run its speed-up on many processors
+    Predict(predict::Arguments),
 }
 
 impl Command {
@@ -22,6 +28,8 @@ impl Command {
             Self::New(arguments) => arguments.run(),
             Self::Expand(arguments) => arguments.run(),
             Self::Explain(arguments) => arguments.run(),
+            Self::Partition(arguments) => arguments.run(),
+            Self::Predict(arguments) => arguments.run(),
         }
     }
 }

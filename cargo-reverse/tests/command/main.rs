@@ -5,6 +5,7 @@ mod bounds;
 mod handlers;
 mod new;
 mod output;
+mod placement;
 mod reading;
 
 use std::fs;
