@@ -8,6 +8,7 @@ mod plasma;
 mod radio;
 #[cfg(feature = "mpi")]
 mod ranks;
+mod recording;
 mod study;
 mod switch;
 mod topology;

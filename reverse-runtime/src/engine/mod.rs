@@ -27,6 +27,7 @@ mod simulation;
 mod supervisor;
 mod sync;
 mod system;
+mod text;
 mod transport;
 
 use crate::inspect;

@@ -2,7 +2,7 @@
 
 use super::cluster::Ablation;
 use super::error::ErrorKind;
-use super::placement::Placement;
+use super::placement::{Placement, Workers};
 use std::fmt;
 use std::path::PathBuf;
 use std::str::FromStr;
@@ -138,13 +138,17 @@ impl Settings {
     }
 
     pub(super) fn mode(&self) -> Mode {
-        let is_spread = self.threads > Some(1) || self.ranks > 1;
+        let is_spread = self.threads.or(self.placement.partitions()) > Some(1) || self.ranks > 1;
         self.mode.unwrap_or(if is_spread { Mode::Optimistic } else { Mode::Sequential })
     }
 
     pub(super) fn threads(&self) -> usize {
-        // Ranks may well share a machine, so they do not help themselves to its cores.
-        let default = || if self.ranks > 1 { 1 } else { cores() };
+        let default = || match self.placement.partitions() {
+            Some(all) => (all / self.ranks / self.partitions_per_thread.max(1)).clamp(1, MOST_PARTITIONS),
+            // Ranks may well share a machine, so they do not help themselves to its cores.
+            None if self.ranks > 1 => 1,
+            None => cores(),
+        };
         if self.mode().is_parallel() { self.threads.unwrap_or_else(default) } else { 1 }
     }
 
@@ -179,6 +183,10 @@ impl Settings {
         if u32::try_from(self.processes).is_err() {
             return invalid(format!("{} processes are too many: the most is {}", self.processes, u32::MAX));
         }
+        let partitions_per_thread = if self.mode().is_parallel() { self.partitions_per_thread } else { 1 };
+        let workers = Workers { ranks: self.ranks, threads: self.threads(), partitions_per_thread };
+        self.placement
+            .validate(self.processes, self.mode.is_none_or(Mode::is_parallel).then_some(workers))?;
         if self.partitions() > MOST_PARTITIONS {
             let partitions = self.partitions();
             return invalid(format!(

@@ -55,6 +55,9 @@ pub struct Simulation<'a, P> {
 type Across<P> =
     fn(Arc<Peers>, &Settings, &(dyn Fn(usize) -> P + Sync), &mut Supervisor<'_>) -> Result<Outcome<P>, Error>;
 
+/// An outcome, and whether the run's profile and statistics could be completed.
+pub(super) type Recorded<P> = (Outcome<P>, Result<(), Error>);
+
 /// Which ranks share a run.
 enum Company {
     Launched,
@@ -118,7 +121,8 @@ impl<'a, P: Process> Simulation<'a, P> {
         self
     }
 
-    /// The number of threads of a parallel mode, by default one for each core.
+    /// The number of threads of a parallel mode, by default one for each core, or as many as a
+    /// [placement from a file](Placement::from_file) is for.
     ///
     /// With more threads than cores, each still gets its partitions, but one thread per core runs them all.
     pub fn threads(mut self, threads: usize) -> Self {
@@ -235,8 +239,7 @@ impl<'a, P: Process> Simulation<'a, P> {
         recorded.map(|()| outcome)
     }
 
-    /// Returns the outcome even if the recorded files could not be completed.
-    pub(super) fn run_and_record(mut self) -> Result<(Outcome<P>, Result<(), Error>), Error> {
+    pub(super) fn run_and_record(mut self) -> Result<Recorded<P>, Error> {
         let peers = match self.company {
             Company::Launched => launcher::peers()?,
             Company::Alone => None,

@@ -6,6 +6,7 @@ mod checking;
 mod failures;
 mod memory;
 mod order;
+mod placement;
 mod profile;
 mod random_models;
 mod ranks;

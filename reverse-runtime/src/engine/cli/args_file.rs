@@ -1,5 +1,6 @@
 //! `--args-file`: flags from a file.
 
+use crate::engine::text::decode;
 use std::ffi::OsString;
 use std::path::Path;
 
@@ -37,18 +38,6 @@ fn read(path: &Path) -> Result<Vec<OsString>, String> {
         split(line, &mut words).ok_or(format!("line {} has a quote that is not closed", number + 1))?;
     }
     Ok(words)
-}
-
-fn decode(bytes: &[u8]) -> Option<String> {
-    let utf16 = |rest: &[u8], unit: fn([u8; 2]) -> u16| match rest.as_chunks() {
-        (pairs, []) => char::decode_utf16(pairs.iter().copied().map(unit)).collect::<Result<_, _>>().ok(),
-        _ => None,
-    };
-    match bytes {
-        [0xff, 0xfe, rest @ ..] => utf16(rest, u16::from_le_bytes),
-        [0xfe, 0xff, rest @ ..] => utf16(rest, u16::from_be_bytes),
-        [0xef, 0xbb, 0xbf, rest @ ..] | rest => String::from_utf8(rest.to_vec()).ok(),
-    }
 }
 
 /// Splits at white space outside quotes. A backslash is an ordinary character, as in a Windows path.

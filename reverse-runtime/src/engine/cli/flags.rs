@@ -2,7 +2,7 @@
 
 use crate::engine::cluster::Ablation;
 use crate::engine::settings::Settings;
-use crate::engine::{Mode, Placement};
+use crate::engine::{Error, Mode, Placement};
 use clap::{Arg, Command};
 use std::num::NonZeroUsize;
 use std::path::PathBuf;
@@ -39,9 +39,13 @@ pub(super) struct Flags {
     /// The least delay between partitions, for the conservative modes [default: the model's]
     #[arg(long, value_name = "TIME", value_parser = time)]
     cons_lookahead: Option<f64>,
-    /// How processes are dealt to partitions [default: the model's]
-    #[arg(long, value_name = "RULE", value_parser = ["linear", "round-robin"])]
-    placement: Option<String>,
+    /// How processes are dealt to partitions: linear, round-robin, or region-deal[:N] with N regions for each
+    /// partition, 16 if left out [default: the model's]
+    #[arg(long, value_name = "RULE", value_parser = rule, overrides_with = "engine-partition")]
+    placement: Option<Placement>,
+    /// Place processes by this file from `cargo reverse partition`; it also sets the default of --threads
+    #[arg(long = "partition", id = "engine-partition", value_name = "FILE")]
+    partition: Option<PathBuf>,
     /// Speculate less near this much memory, and fail beyond it: 500M, 2G, or a number of megabytes
     #[arg(long, value_name = "SIZE", value_parser = size)]
     memory_limit: Option<usize>,
@@ -50,10 +54,10 @@ pub(super) struct Flags {
     pub report_interval: Option<f64>,
     /// Record loads, traffic and the critical path, for `cargo reverse partition` and `predict`
     #[arg(long = "profile", id = "engine-profile", value_name = "FILE")]
-    profile: Option<PathBuf>,
+    pub profile: Option<PathBuf>,
     /// Sample the run's progress, for `cargo reverse report`
     #[arg(long = "stats", id = "engine-stats", value_name = "FILE")]
-    stats: Option<PathBuf>,
+    pub stats: Option<PathBuf>,
     /// Read more flags from a file, in which # starts a comment
     #[arg(long, value_name = "FILE")]
     args_file: Option<PathBuf>,
@@ -79,6 +83,9 @@ pub(super) struct Flags {
 }
 
 const TUNING: &str = "Tuning (rarely needed)";
+
+/// Regions for each partition, under `region-deal` with no number.
+const REGIONS: usize = 16;
 
 impl Flags {
     /// Adds these flags to a model's own.
@@ -108,10 +115,18 @@ impl Flags {
         )
     }
 
+    /// Reads the file of `--partition`, once for all runs.
+    pub fn read_placement(&mut self) -> Result<(), Error> {
+        if let Some(path) = &self.partition {
+            self.placement = Some(Placement::from_file(path)?);
+        }
+        Ok(())
+    }
+
     /// Overrides the model's settings with the flags that were given.
     pub fn apply(&self, settings: &mut Settings) {
         settings.mode = self.synch.or(settings.mode);
-        settings.threads = self.threads.or(settings.threads);
+        settings.threads = self.threads.or(settings.threads.filter(|_| self.partition.is_none()));
         settings.end = self.end.unwrap_or(settings.end);
         settings.seed = self.seed.unwrap_or(settings.seed);
         settings.lookahead = self.cons_lookahead.unwrap_or(settings.lookahead);
@@ -121,8 +136,6 @@ impl Flags {
         settings.partitions_per_thread = self.nkp.unwrap_or(settings.partitions_per_thread);
         settings.max_optimism = self.max_opt_lookahead.unwrap_or(settings.max_optimism);
         settings.sequential_fallback &= !self.no_fallback;
-        settings.profile = self.profile.clone().or(settings.profile.take());
-        settings.stats = self.stats.clone().or(settings.stats.take());
         settings.owns_program = true;
         let lacks = |name: &str| self.mpi_without.as_deref() == Some(name);
         settings.without = Ablation {
@@ -130,9 +143,8 @@ impl Flags {
             consolidation: lacks("consolidation"),
             adaptive_polling: lacks("adaptive-polling"),
         };
-        if let Some(rule) = &self.placement {
-            settings.placement =
-                if rule == "linear" { Placement::linear() } else { Placement::round_robin() };
+        if let Some(placement) = &self.placement {
+            settings.placement = placement.clone();
         }
     }
 }
@@ -143,6 +155,16 @@ pub(super) fn ignored_id(long: &str) -> String {
 
 fn count(text: &str) -> Result<usize, &'static str> {
     text.parse().map(NonZeroUsize::get).map_err(|_| "expected a whole number, at least 1")
+}
+
+fn rule(text: &str) -> Result<Placement, &'static str> {
+    match text {
+        "linear" => Some(Placement::linear()),
+        "round-robin" => Some(Placement::round_robin()),
+        "region-deal" => Some(Placement::region_deal(REGIONS)),
+        _ => text.strip_prefix("region-deal:").and_then(|each| count(each).ok()).map(Placement::region_deal),
+    }
+    .ok_or("expected linear, round-robin, region-deal, or region-deal:N with N at least 1; for a file, use --partition")
 }
 
 fn time(text: &str) -> Result<f64, &'static str> {

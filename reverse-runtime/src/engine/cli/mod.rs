@@ -32,9 +32,11 @@ mod flags;
 mod progress;
 mod ranks;
 mod report;
+mod sweep;
 
 use super::cluster::launcher;
 use super::settings::Settings;
+use super::simulation::Recorded;
 use super::sync::lock;
 use super::{Error, ErrorKind, Outcome, Process, Simulation, interrupt};
 use clap::{Command, FromArgMatches};
@@ -44,6 +46,7 @@ use std::fmt::Display;
 use std::io::{self, IsTerminal, Write};
 use std::process::ExitCode;
 use std::sync::Mutex;
+use std::sync::atomic::{AtomicUsize, Ordering};
 
 /// The parser of flags, so that a model need not depend on it itself.
 pub use clap;
@@ -57,6 +60,8 @@ const INTERRUPTED: u8 = 130;
 pub struct Cli {
     flags: Flags,
     arguments: String,
+    /// The simulations started so far.
+    runs: AtomicUsize,
 }
 
 impl Cli {
@@ -81,10 +86,9 @@ impl Cli {
                 let _ = writeln!(io::stderr(), "note: --{long} is ignored: {reason}");
             }
         }
-        (
-            Self { flags: Flags::from_arg_matches(&matches).unwrap_or_else(|error| exit(&error)), arguments },
-            matches,
-        )
+        let mut flags = Flags::from_arg_matches(&matches).unwrap_or_else(|error| exit(&error));
+        flags.read_placement().unwrap_or_else(|error| Self::refuse(error));
+        (Self { flags, arguments, runs: AtomicUsize::new(0) }, matches)
     }
 
     /// Ends the program as a bad flag does, for flags that are wrong only in combination.
@@ -93,7 +97,7 @@ impl Cli {
         std::process::exit(2)
     }
 
-    /// The value of `--threads`, or else the default of the mode that `--synch` asks for.
+    /// The value of `--threads`, or else the default under `--synch` and `--partition`.
     pub fn threads(&self) -> usize {
         let mut settings = Settings { ranks: self.ranks(), ..Settings::new(0) };
         self.flags.apply(&mut settings);
@@ -122,13 +126,14 @@ impl Cli {
         simulation: Simulation<'_, P>,
         results: impl FnOnce(&Outcome<P>, &mut Report) -> Result<(), Box<dyn std::error::Error>>,
     ) -> ExitCode {
-        let outcome = match self.simulate(simulation) {
-            Ok(outcome) => outcome,
+        let (outcome, recorded) = match self.simulate_and_record(simulation) {
+            Ok(both) => both,
             Err(error) => return fail(&error),
         };
         let mut report = Report::default();
         // A file that cannot be written should not cost the summary of a long run as well.
         let problem = results(&outcome, &mut report).err().map(|error| error.to_string());
+        let problem = problem.or(recorded.err().map(|error| error.to_string()));
         let problem = ranks::compare(&outcome, &mut report, problem);
         let mut printed = Ok(());
         if outcome.rank == 0 {
@@ -143,9 +148,31 @@ impl Cli {
     }
 
     /// Runs a further simulation under the same flags, as for a sweep, and prints no summary.
-    pub fn simulate<P: Process>(&self, mut simulation: Simulation<'_, P>) -> Result<Outcome<P>, Error> {
-        self.flags.apply(&mut simulation.settings);
-        simulation.settings.arguments.clone_from(&self.arguments);
+    ///
+    /// Each run has its own files: with `--stats run.jsonl`, the program's second writes `run.2.jsonl`.
+    pub fn simulate<P: Process>(&self, simulation: Simulation<'_, P>) -> Result<Outcome<P>, Error> {
+        let (outcome, recorded) = self.simulate_and_record(simulation)?;
+        recorded.map(|()| outcome)
+    }
+
+    fn prepare_run(&self, settings: &mut Settings) {
+        self.flags.apply(settings);
+        settings.arguments.clone_from(&self.arguments);
+        let run = self.runs.fetch_add(1, Ordering::Relaxed) + 1;
+        for (flag, file) in
+            [(&self.flags.profile, &mut settings.profile), (&self.flags.stats, &mut settings.stats)]
+        {
+            if let Some(path) = flag {
+                *file = Some(sweep::file_name(path, run, launcher::place().0));
+            }
+        }
+    }
+
+    fn simulate_and_record<P: Process>(
+        &self,
+        mut simulation: Simulation<'_, P>,
+    ) -> Result<Recorded<P>, Error> {
+        self.prepare_run(&mut simulation.settings);
         let end = simulation.settings.end;
         let bar = Mutex::new(Bar::new(end));
         // Bound again, so that it may borrow the bar.
@@ -160,7 +187,7 @@ impl Cli {
         } else if io::stderr().is_terminal() {
             simulation.observer = Some(Box::new(|gvt, events| lock(&bar).update(gvt, events)));
         }
-        interrupt::while_listening(|| simulation.run())
+        interrupt::while_listening(|| simulation.run_and_record())
     }
 }
 

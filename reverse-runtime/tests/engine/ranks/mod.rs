@@ -34,6 +34,7 @@ scenarios![
     ranks_with_different_settings_do_not_start,
     a_model_that_cannot_fit_ends_every_rank,
     every_mode_gives_the_profile_that_the_model_computes,
+    ranks_take_consecutive_parts_of_a_file,
     samples_grow_to_the_statistics_of_the_run,
     the_sender_of_stragglers_is_named_even_if_the_run_fails,
     a_file_that_rank_0_cannot_write_stops_every_rank,

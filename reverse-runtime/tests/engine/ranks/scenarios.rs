@@ -6,6 +6,7 @@ use reverse_runtime::{Context, ErrorKind, Mode, Placement, Process, Simulation, 
 use serde::{Deserialize, Serialize};
 use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 
+pub use crate::placement::ranks_take_consecutive_parts_of_a_file;
 pub use crate::profile::every_mode_gives_the_profile_that_the_model_computes;
 pub use crate::stats::{
     samples_grow_to_the_statistics_of_the_run, the_sender_of_stragglers_is_named_even_if_the_run_fails,

@@ -1,8 +1,14 @@
 //! Which partition holds which process.
 
-use super::error::ErrorKind;
+mod file;
+
+pub(super) use file::Workers;
+
+use super::error::{Error, ErrorKind};
+use file::Listing;
 use std::fmt;
 use std::ops::Range;
+use std::path::Path;
 use std::sync::Arc;
 
 /// How processes are dealt to partitions. It changes the speed of a run, never its result.
@@ -14,6 +20,8 @@ enum Rule {
     #[default]
     Linear,
     RoundRobin,
+    RegionDeal(usize),
+    File(Arc<Listing>),
     Custom(Arc<dyn Fn(usize, usize) -> usize + Send + Sync>),
 }
 
@@ -28,11 +36,50 @@ impl Placement {
         Self(Rule::RoundRobin)
     }
 
+    /// Cuts the processes into equal regions of consecutive ones, and deals those to the partitions in turn,
+    /// like cards. Most neighbours stay together, yet a busy stretch of the model is shared by all partitions.
+    ///
+    /// With `n` processes and `k` partitions there are `r = min(k * regions_per_partition, n)` regions, and
+    /// process `p` goes to partition `p * r / n % k`, where the division rounds down. So one region for each
+    /// partition is [`linear`](Self::linear), and very many are [`round_robin`](Self::round_robin).
+    pub fn region_deal(regions_per_partition: usize) -> Self {
+        Self(Rule::RegionDeal(regions_per_partition))
+    }
+
+    /// Reads a file from `cargo reverse partition`, or in METIS's partition format: a line for each process,
+    /// which holds its partition, from 0. Lines that start with `%` are comments.
+    ///
+    /// Unless [`threads`](crate::Simulation::threads) are given, the run takes as many as the file is for. It
+    /// fails at the start if the file is for another number of processes or of partitions. A
+    /// [mode](crate::Simulation::mode) that runs on one thread checks only the first.
+    ///
+    /// # Errors
+    /// If the file cannot be read, is not in that format, or names a newer version.
+    pub fn from_file(path: impl AsRef<Path>) -> Result<Self, Error> {
+        Ok(Self(Rule::File(Arc::new(Listing::read(path.as_ref())?))))
+    }
+
     /// Process `p` goes to partition `partition_of(p, partitions)`, which must be below `partitions`.
     ///
     /// The function is called once for each process, at the start.
     pub fn custom(partition_of: impl Fn(usize, usize) -> usize + Send + Sync + 'static) -> Self {
         Self(Rule::Custom(Arc::new(partition_of)))
+    }
+
+    /// The number of partitions, if it is fixed.
+    pub(super) fn partitions(&self) -> Option<usize> {
+        if let Rule::File(listing) = &self.0 { Some(listing.count) } else { None }
+    }
+
+    /// Checks that it suits a run. `workers` is `None` if the run needs no placement.
+    pub(super) fn validate(&self, processes: usize, workers: Option<Workers>) -> Result<(), ErrorKind> {
+        match &self.0 {
+            Rule::File(listing) => listing.check(processes, workers),
+            Rule::RegionDeal(0) => Err(ErrorKind::InvalidSetting(
+                "the number of regions per partition must be at least 1".to_owned(),
+            )),
+            _ => Ok(()),
+        }
     }
 
     /// The layout of each partition.
@@ -46,12 +93,19 @@ impl Placement {
         partitions: usize,
         wanted: Range<usize>,
     ) -> Result<Vec<Layout>, ErrorKind> {
+        let table = |partition_of: &dyn Fn(usize) -> usize| {
+            Table::new(processes, partitions, partition_of).map(Scheme::Table)
+        };
         let scheme = match &self.0 {
-            Rule::RoundRobin if partitions > 1 => Scheme::RoundRobin,
-            Rule::Custom(partition_of) if partitions > 1 => {
-                Scheme::Table(Arc::new(Table::new(processes, partitions, &**partition_of)?))
+            _ if partitions == 1 => Scheme::Linear,
+            Rule::Linear => Scheme::Linear,
+            Rule::RoundRobin => Scheme::RoundRobin,
+            Rule::RegionDeal(each) => {
+                let regions = partitions.saturating_mul(*each).min(processes) as u64;
+                table(&|process| (process as u64 * regions / processes as u64) as usize % partitions)?
             }
-            _ => Scheme::Linear,
+            Rule::File(listing) => table(&|process| listing.partitions[process] as usize)?,
+            Rule::Custom(partition_of) => table(&|process| partition_of(process, partitions))?,
         };
         Ok(wanted.map(|here| Layout::new(scheme.clone(), processes, partitions, here)).collect())
     }
@@ -62,6 +116,8 @@ impl fmt::Debug for Placement {
         f.write_str(match self.0 {
             Rule::Linear => "linear",
             Rule::RoundRobin => "round-robin",
+            Rule::RegionDeal(regions) => return write!(f, "region-deal:{regions}"),
+            Rule::File(_) => "file",
             Rule::Custom(_) => "custom",
         })
     }
@@ -71,35 +127,36 @@ impl fmt::Debug for Placement {
 enum Scheme {
     Linear,
     RoundRobin,
-    Table(Arc<Table>),
+    Table(Table),
 }
 
+#[derive(Clone)]
 struct Table {
     /// For each process, its partition and its index there.
-    places: Vec<(u32, u32)>,
+    places: Arc<[(u32, u32)]>,
     /// For each partition, its processes in order.
-    members: Vec<Vec<u32>>,
+    members: Arc<[Vec<u32>]>,
 }
 
 impl Table {
     fn new(
         processes: usize,
         partitions: usize,
-        partition_of: &dyn Fn(usize, usize) -> usize,
+        partition_of: &dyn Fn(usize) -> usize,
     ) -> Result<Self, ErrorKind> {
-        let mut table = Self { places: Vec::with_capacity(processes), members: vec![Vec::new(); partitions] };
+        let (mut places, mut members) = (Vec::with_capacity(processes), vec![Vec::new(); partitions]);
         for process in 0..processes {
-            let partition = partition_of(process, partitions);
-            let Some(members) = table.members.get_mut(partition) else {
+            let partition = partition_of(process);
+            let Some(members) = members.get_mut(partition) else {
                 return Err(ErrorKind::InvalidSetting(format!(
                     "the placement puts process {process} in partition {partition}, but the last is {}",
                     partitions - 1
                 )));
             };
-            table.places.push((partition as u32, members.len() as u32));
+            places.push((partition as u32, members.len() as u32));
             members.push(process as u32);
         }
-        Ok(table)
+        Ok(Self { places: places.into(), members: members.into() })
     }
 }
 
@@ -193,7 +250,7 @@ mod tests {
     #[test]
     fn every_process_has_one_place() {
         let custom = Placement::custom(|process, partitions| process * process % partitions);
-        for placement in [Placement::linear(), Placement::round_robin(), custom] {
+        for placement in [Placement::linear(), Placement::round_robin(), Placement::region_deal(3), custom] {
             for (processes, partitions) in [(0, 3), (2, 5), (9, 3), (100, 7)] {
                 let layouts = placement.layouts(processes, partitions).unwrap();
                 assert_eq!(layouts.iter().map(|layout| layout.len).sum::<usize>(), processes);
@@ -204,6 +261,15 @@ mod tests {
                 }
             }
         }
+    }
+
+    #[test]
+    fn regions_are_dealt_like_cards() {
+        let deal = |regions| {
+            let layout = Placement::region_deal(regions).layouts(14, 3).unwrap().remove(0);
+            String::from_iter((0..14).map(|process| layout.partition_of(process).to_string()))
+        };
+        assert_eq!([1, 2, usize::MAX].map(deal), ["00000111112222", "00011220001122", "01201201201201"]);
     }
 
     #[test]
