@@ -6,7 +6,7 @@
 use crate::graph::greatest;
 use crate::weights::Weighted;
 use crate::{Graph, Result};
-use metis::option::{NCuts, Seed, UFactor};
+use metis::option::{NCuts, NIter, Seed, UFactor};
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 use std::sync::{Mutex, PoisonError};
@@ -19,14 +19,15 @@ const TOLERANCE: metis::Idx = 20;
 /// The same for one of a series of bisections, whose excesses multiply.
 const STEP_TOLERANCE: metis::Idx = 5;
 
-/// Vertices and links up to which it is cheap to take the best of several cuts.
+/// Vertices and links up to which the best of several k-way cuts is cheap. A larger graph is bisected again and
+/// again, since k-way refinement can take minutes on one without structure.
 const SMALL: usize = 200_000;
 
 /// The part of each vertex. There must be at least `parts` vertices, and `parts` a multiple of `ranks`.
 ///
 /// The ranks are cut first, so that the least traffic takes the slowest way.
 pub(crate) fn cut(graph: &Graph, parts: usize, ranks: usize) -> Result<Vec<u32>> {
-    let cutter = Cutter { tries: if graph.len() + graph.links.len() <= SMALL { 4 } else { 1 } };
+    let cutter = Cutter { is_small: graph.size() <= SMALL };
     if ranks == 1 {
         return cutter.cut(graph, parts);
     }
@@ -37,7 +38,7 @@ pub(crate) fn cut(graph: &Graph, parts: usize, ranks: usize) -> Result<Vec<u32>>
 }
 
 struct Cutter {
-    tries: metis::Idx,
+    is_small: bool,
 }
 
 impl Cutter {
@@ -52,8 +53,8 @@ impl Cutter {
         let (mut groups, shares) = if heaviest > mean {
             set_giants_apart(graph, parts)
         } else if heaviest * FINE_GRAIN < mean || parts == 2 {
-            let shares = vec![1; parts];
-            (self.metis(graph, &shares, TOLERANCE)?, shares)
+            let (shares, is_one_step) = (vec![1; parts], self.is_small || parts == 2);
+            (self.metis(graph, &shares, if is_one_step { TOLERANCE } else { STEP_TOLERANCE })?, shares)
         } else {
             let shares = vec![parts / 2, parts.div_ceil(2)];
             (self.metis(graph, &shares, STEP_TOLERANCE)?, shares)
@@ -86,15 +87,15 @@ impl Cutter {
             .map_err(metis::Error::from)?
             .set_vwgt(&vertex_weights)
             .set_adjwgt(&link_weights)
+            .set_tpwgts(&targets)
             .set_option(Seed(1))
-            .set_option(NCuts(self.tries))
             .set_option(UFactor(tolerance));
         let mut groups = vec![0; graph.len()];
         let _turn = TURN.lock().unwrap_or_else(PoisonError::into_inner);
-        if shares.len() == 2 {
-            problem.set_tpwgts(&targets).part_recursive(&mut groups)?;
+        if self.is_small {
+            problem.set_option(NCuts(4)).part_kway(&mut groups)?;
         } else {
-            problem.part_kway(&mut groups)?;
+            problem.set_option(NIter(2)).part_recursive(&mut groups)?;
         }
         Ok(groups.into_iter().map(|group| group as u32).collect())
     }

@@ -58,6 +58,11 @@ impl Graph {
         self.loads.len()
     }
 
+    /// Vertices and links together.
+    pub(crate) fn size(&self) -> usize {
+        self.len() + self.links.len()
+    }
+
     pub(crate) fn total_load(&self) -> f64 {
         self.loads.iter().sum()
     }

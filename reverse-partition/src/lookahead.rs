@@ -12,9 +12,9 @@ use std::collections::BTreeMap;
 /// The step between targets, as a share of the bottleneck when nothing is merged.
 pub(crate) const RESOLUTION: f64 = 0.005;
 
-/// After partitioning this many vertices and links, the search settles for the best so far. A count and not a
-/// time, so that the result is repeatable.
-const BUDGET: usize = 12_000_000;
+/// After work like that of bisecting this many vertices and links, the search settles for the best so far. A count
+/// and not a time, so that the result is repeatable.
+const BUDGET: usize = 7_000_000;
 
 /// METIS is at its worst on a handful of vertices. With at most this many placements, all are tried.
 const FEW_PLACEMENTS: usize = 1 << 14;
@@ -64,8 +64,8 @@ pub(crate) fn search(
         if low >= high || search.spent > BUDGET {
             return Ok(search.best.1);
         }
-        // The range can span many powers of ten, and good targets lie near its bottom.
-        let middle = ((low as f64 * high as f64).sqrt() as u64).clamp(low, high - 1);
+        // The range can span many powers of ten. Good targets lie near its bottom, so they get the budget first.
+        let middle = low.midpoint(high).min(low.saturating_mul(8));
         if search.probe(floor + middle as f64 * step)? { high = middle } else { low = middle + 1 }
     }
 }
@@ -113,7 +113,10 @@ impl<F: Fn(&Graph) -> Result<Vec<u32>>> Search<'_, F> {
         let mut bottleneck = f64::INFINITY;
         if count >= parts && greatest(graph.part_loads(&clusters, count)) < self.best.0 {
             let merged = graph.contract(&clusters, count);
-            self.spent += merged.len() + merged.links.len();
+            // The first try is free, so that the largest graph gets a second one.
+            if level > 0 {
+                self.spent += merged.size() * (4 + parts.ilog2() as usize) / 5;
+            }
             let placement = (self.partition)(&merged)?;
             bottleneck = model.bottleneck(&merged, &placement, parts);
             let time = bottleneck + model.synchronisation(merged.quality(&placement, parts).lookahead, parts);

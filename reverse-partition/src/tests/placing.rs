@@ -63,6 +63,13 @@ fn ranks_get_the_quietest_cut() {
 }
 
 #[test]
+fn a_large_ring_is_cut_into_arcs() {
+    let profile = ring(&vec![10; 120_000], |_| 1);
+    let Quality { cut, imbalance, .. } = quality(&profile, ObjectActivity, 3);
+    assert!(cut <= 6 && imbalance < 1.02, "{cut}, {imbalance}");
+}
+
+#[test]
 fn weights_beyond_32_bits_keep_their_proportions() {
     let profile = ring(&[1 << 55; 100], |from| if from % 50 == 20 { 1 << 40 } else { 1 << 56 });
     assert_eq!(
