@@ -5,6 +5,7 @@ mod explain;
 mod new;
 mod partition;
 mod predict;
+mod report;
 
 use crate::failure::Result;
 
@@ -20,6 +21,8 @@ pub enum Command {
     Partition(partition::Arguments),
     /// Predict from the profile of a run its speed-up on many processors
     Predict(predict::Arguments),
+    /// Make a page from the statistics of a run, which shows why it is slow
+    Report(report::Arguments),
 }
 
 impl Command {
@@ -30,6 +33,7 @@ impl Command {
             Self::Explain(arguments) => arguments.run(),
             Self::Partition(arguments) => arguments.run(),
             Self::Predict(arguments) => arguments.run(),
+            Self::Report(arguments) => arguments.run(),
         }
     }
 }

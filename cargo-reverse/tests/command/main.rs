@@ -7,6 +7,7 @@ mod new;
 mod output;
 mod placement;
 mod reading;
+mod report;
 
 use std::fs;
 use std::path::PathBuf;

@@ -45,6 +45,7 @@ pub(in crate::engine) struct Sampler {
     /// GVT and the run's time, as of the last round.
     gvt: Key,
     seconds: f64,
+    rounds: u64,
     due_at: f64,
     /// On several ranks: whether all are to send their readings in this round.
     pub is_requested: bool,
@@ -68,6 +69,7 @@ impl Sampler {
             kinds: Vec::new(),
             gvt: Key::MIN,
             seconds: 0.0,
+            rounds: 0,
             due_at: 0.0,
             is_requested: false,
             file: None,
@@ -120,7 +122,7 @@ impl Sampler {
 
     pub fn note_round(&mut self, gvt: Key, seconds: f64) {
         self.fallback_seconds += if self.has_fallen_back { seconds - self.seconds } else { 0.0 };
-        (self.gvt, self.seconds) = (gvt, seconds);
+        (self.gvt, self.seconds, self.rounds) = (gvt, seconds, self.rounds + 1);
     }
 
     pub fn is_due(&self) -> bool {
@@ -156,6 +158,7 @@ impl Sampler {
         json!({
             "seconds": self.seconds,
             "gvt": Some(self.gvt.time().min(self.end)).filter(|gvt| gvt.is_finite()).unwrap_or(latest),
+            "gvt_rounds": self.rounds,
             "fallback_seconds": self.fallback_seconds,
             "memory_bytes": self.memory.iter().copied().sum::<Option<u64>>(),
             "engine_bytes": self.readings.iter().map(|reading| reading.engine_bytes).sum::<u64>(),
@@ -182,7 +185,6 @@ impl Sampler {
             "outcome": outcome,
             "error": error.map(Error::to_string),
             "setup_seconds": statistics.setup_seconds,
-            "gvt_rounds": statistics.gvt_rounds,
             "handovers": statistics.handovers,
         }));
         self.problem.map_or(Ok(()), Err)
