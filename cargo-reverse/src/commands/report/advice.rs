@@ -64,7 +64,8 @@ fn failure(run: &Run) -> Option<String> {
 fn test_mode(run: &Run) -> Option<String> {
     let mode = ["check", "debug"].into_iter().find(|mode| *mode == run.header.mode)?;
     Some(format!(
-        "The {mode} mode undoes every event to test it, so it is slow by design: measure without `--synch={mode}`."
+        "The {mode} mode undoes every event to test it, so it is slow by design: measure \
+         without `--synch={mode}`."
     ))
 }
 
@@ -74,12 +75,13 @@ fn brevity(run: &Run) -> Option<String> {
     if setup > 0.1 && setup > 2.0 * seconds {
         let (setup, seconds) = (duration(setup), duration(seconds));
         return Some(format!(
-            "Building and starting the processes took {setup}, and the events only {seconds}: make that cheaper, \
-             or share it among more threads."
+            "Building and starting the processes took {setup}, and the events only {seconds}: make that \
+             cheaper, or share it among more threads."
         ));
     }
     (seconds < SHORTEST_SECONDS || run.last().total.processed_events == 0.0).then(|| {
-        format!("The samples cover only {}, which is too little to judge: let it run longer, with a later `--end`.", duration(seconds))
+        let seconds = duration(seconds);
+        format!("The samples cover only {seconds}, which is too little to judge: try a later `--end`.")
     })
 }
 
@@ -89,7 +91,10 @@ fn one_thread(run: &Run) -> Option<String> {
     (ranks * threads == 1).then(|| match (cores as u64).min(processes) {
         _ if processes <= 1 => "A single process cannot use a second core: split it into several.".to_owned(),
         ..=1 => format!("The run had a single core: {predict} more of them would bring."),
-        usable => format!("The run used one of {cores} cores: try `--threads={usable}` in the optimistic mode, or {predict} to expect."),
+        usable => format!(
+            "The run used one of {cores} cores: try `--threads={usable}` in the optimistic mode, or \
+             {predict} to expect."
+        ),
     })
 }
 
@@ -111,8 +116,8 @@ fn scarce_cores(run: &Run) -> Option<String> {
     let handovers = run.ending.as_ref()?.handovers;
     (ratio(handovers, run.parallel_seconds() * (ranks * threads) as f64) > MANY_HANDOVERS).then(|| {
         format!(
-            "Threads had to give up their cores {} times, so something else was using the machine: measure on a \
-             quiet one, or ask for fewer threads.",
+            "Threads had to give up their cores {} times, so something else was using the machine: measure \
+             on a quiet one, or ask for fewer threads.",
             count(handovers)
         )
     })

@@ -11,8 +11,9 @@ const MOST_ROWS: usize = 128;
 pub fn workers(run: &Run) -> String {
     let (header, counts) = (&run.header, &run.last().workers);
     let mut text = String::from(
-        "<h2>Workers</h2>\n<p>A worker is a partition of the processes. Its load is the share of the time that it \
-         spent on events, <span class=\"key line0\">kept</span> or <span class=\"key line1\">rolled back</span>.",
+        "<h2>Workers</h2>\n<p>A worker is a partition of the processes. Its load is the share of the time \
+         that it spent on events, <span class=\"key line0\">kept</span> or \
+         <span class=\"key line1\">rolled back</span>.",
     );
     if run.last().fallback_seconds > 0.0 {
         text += " What ran on one thread is left out.";
@@ -47,8 +48,9 @@ pub fn workers(run: &Run) -> String {
     let rank = if header.ranks > 1 { "<th>Rank" } else { "" };
     let _ = write!(
         text,
-        "</p>\n<div class=\"wide\"><table>\n<tr><th>Worker{rank}<th class=\"picture\" colspan=\"2\">Load<th>Events<th>Rollbacks<th>Efficiency\
-         <th>Sent to others<th class=\"picture\">Load over time<th class=\"picture\">Rollbacks over time\n"
+        "</p>\n<div class=\"wide\"><table>\n<tr><th>Worker{rank}<th class=\"picture\" colspan=\"2\">Load\
+         <th>Events<th>Rollbacks<th>Efficiency<th>Sent to others\
+         <th class=\"picture\">Load over time<th class=\"picture\">Rollbacks over time\n"
     );
     for (&worker, (loads, rollbacks)) in shown.iter().zip(loads.zip(rollbacks)) {
         let (busy, events) = (counts.busy_nanoseconds[worker], counts.processed_events[worker]);
@@ -59,7 +61,8 @@ pub fn workers(run: &Run) -> String {
         }
         let _ = writeln!(
             text,
-            "<td>{}<td class=\"picture\">{}<td>{}<td>{}<td>{}<td>{}<td class=\"picture\">{}<td class=\"picture\">{}",
+            "<td>{}<td class=\"picture\">{}<td>{}<td>{}<td>{}<td>{}\
+             <td class=\"picture\">{}<td class=\"picture\">{}",
             percent(share(busy, run.parallel_seconds() * 1e9)),
             bar(length * (1.0 - undone), length * undone),
             count(events),
@@ -78,9 +81,11 @@ pub fn culprits(run: &Run) -> String {
     if last.culprits.is_empty() {
         return text + "<p>No event or anti-message rolled a process back.</p>\n";
     }
-    text += "<p>These sent the stragglers and the anti-messages that had most events undone. A straggler starts a \
-             rollback; an anti-message passes one on.</p>\n<div class=\"wide\"><table>\n<tr><th>Process\
-             <th class=\"name\">Kind<th class=\"picture\" colspan=\"2\">Share of all undone<th>Events undone<th>Stragglers<th>Anti-messages\n";
+    text += "<p>These sent the stragglers and the anti-messages that had most events undone. A straggler \
+             starts a rollback; an anti-message passes one on.</p>\n\
+             <div class=\"wide\"><table>\n<tr><th>Process\
+             <th class=\"name\">Kind<th class=\"picture\" colspan=\"2\">Share of all undone\
+             <th>Events undone<th>Stragglers<th>Anti-messages\n";
     for culprit in &last.culprits {
         let part = share(culprit.rolled_back_events, last.total.rolled_back_events);
         let _ = writeln!(

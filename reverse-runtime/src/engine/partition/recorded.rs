@@ -10,7 +10,7 @@ use crate::engine::recording::{Offence, Reading, Recorder, kind_of};
 use crate::engine::{Process, Statistics};
 
 /// With more traces than this waiting, a partition lets GVT catch up.
-const LONGEST_BACKLOG: usize = 1 << 16;
+const LONGEST_BACKLOG: usize = 1 << 14;
 
 impl<P: Process> Partition<P> {
     /// Stands in for [`run_for_good`](Self::run_for_good).

@@ -101,3 +101,23 @@ fn a_sender_waits_for_a_receiver_that_has_fallen_behind() {
     assert!(outcomes[1].states[0].0 < 20, "{:?}", outcomes[1].states);
     assert_eq!(outcomes[1].statistics.rank_events, 60);
 }
+
+#[test]
+fn the_memory_of_a_profile_does_not_grow_with_the_length_of_a_run() {
+    // Two pairs that never meet. On one thread, the pair with the longer delays runs ahead of GVT.
+    let peak = |mode, end| {
+        let model = script(4, |(): &mut (), _: Option<&()>, ctx| {
+            ctx.send(ctx.id() ^ 1, if ctx.id() < 2 { 4.0 } else { 1.0 }, ());
+        });
+        let path = crate::scratch::own_file("long-profile");
+        let model = model.mode(mode).threads(1).partitions_per_thread(2).batch(100).lookahead(1e9);
+        HELD.set((0, 0));
+        model.end(end).profile(&path).run().unwrap();
+        std::fs::remove_file(path).unwrap();
+        HELD.get().1
+    };
+    for (mode, end) in [(Mode::Sequential, 1e3), (Mode::Conservative, 5e4)] {
+        let (short, long) = (peak(mode, end), peak(mode, 2.5 * end));
+        assert!(long < short * 3 / 2, "{mode}: {short} and then {long} bytes");
+    }
+}
