@@ -1,6 +1,7 @@
 //! `partition` and `predict`.
 
 use crate::{Folder, assert_has};
+use reverse_runtime::{Context, Mode, Placement, Process, Simulation, reversible};
 use serde_json::{Value, json};
 use std::fs;
 
@@ -78,4 +79,63 @@ fn other_costs_are_measured() {
     for name in ["event", "sync"] {
         assert!(report["costs"][name]["nanoseconds"].as_f64().unwrap() > 1.0, "{report}");
     }
+}
+
+/// Talks mostly to every fourth process, and at a longer delay to its neighbour.
+#[derive(Debug, Default)]
+struct Talker {
+    heard: u64,
+}
+
+#[reversible]
+impl Process for Talker {
+    type Event = ();
+
+    fn start(&mut self, ctx: &mut Context<()>) {
+        ctx.send(ctx.id(), 1.0, ());
+    }
+
+    fn handle(&mut self, _: &(), ctx: &mut Context<()>) {
+        self.heard += 1;
+        let (step, least) =
+            if ctx.rng().uniform() < 0.05 { (1, 1.0) } else { (4 * ctx.rng().integer(1, 9), 0.01) };
+        let delay = least + ctx.rng().uniform();
+        ctx.send((ctx.id() + step) % ctx.processes(), delay, ());
+    }
+}
+
+#[test]
+fn a_real_run_is_profiled_placed_and_run_again() {
+    let folder = Folder::with("whole", &[]);
+    let model = || Simulation::new(200, |_| Talker::default()).end(30.0).sequential_fallback(false);
+    let profiled = model().profile(folder.0.join("run")).run().unwrap();
+    // A cost of events beside which the noise in their handlers' times is nothing.
+    let place = |strategy: &str| {
+        let flags =
+            format!("--parts 4 --strategy {strategy} --event-cost 1e6 --sync-cost 1e8 -o parts --json");
+        let report: Value = folder.run(&format!("partition run {flags}")).parse().unwrap();
+        (report, Placement::from_file(folder.0.join("parts")).unwrap())
+    };
+    let cut_by = |placement| {
+        let outcome =
+            model().placement(placement).threads(4).mode(Mode::Conservative).lookahead(0.01).run().unwrap();
+        assert_eq!(outcome.digest(), profiled.digest());
+        outcome.statistics.remote_events
+    };
+
+    for strategy in ["random", "static", "object-only", "activity", "object-activity", "lookahead"] {
+        let (report, placement) = place(strategy);
+        let outcome = model().placement(placement.clone()).mode(Mode::Optimistic).run().unwrap();
+        assert_eq!((outcome.digest(), outcome.threads), (profiled.digest(), 4), "{strategy}");
+        // The profile lacks the last event of each chain, which the end cut off.
+        let (promised, found) = (report["placement"]["cut_events"].as_u64().unwrap(), cut_by(placement));
+        assert!((promised..=promised + 200).contains(&found), "{strategy}: {promised} and {found}");
+    }
+    assert!(3 * cut_by(place("object-activity").1) < cut_by(Placement::linear()));
+    assert_eq!(cut_by(place("linear").1), cut_by(Placement::linear()));
+    assert_eq!(cut_by(place("region-deal").1), cut_by(Placement::region_deal(16)));
+
+    // The run enforces a lookahead, so this one is real, and a hundred times the default placement's.
+    let outcome = model().placement(place("lookahead").1).mode(Mode::Quanta).lookahead(1.0).run().unwrap();
+    assert_eq!(outcome.digest(), profiled.digest());
 }

@@ -6,6 +6,7 @@ mod lookahead;
 mod measure;
 mod models;
 mod peers;
+mod placement;
 mod plot;
 mod port;
 #[cfg(feature = "mpi")]
@@ -53,6 +54,10 @@ enum Table {
     PlasmaLookahead,
     /// plasma with 65,536 cells
     PlasmaLarge,
+    /// The strategies of `cargo reverse partition`
+    Placement,
+    /// `cargo reverse predict` against two threads
+    Prediction,
 }
 
 /// Measures the engine, and prints tables in Markdown.
@@ -112,6 +117,8 @@ impl Options {
             Table::RadioBlocks => studies::radio_blocks(self),
             Table::PlasmaLookahead => studies::plasma_lookahead(),
             Table::PlasmaLarge => studies::plasma_large(),
+            Table::Placement => placement::strategies(self),
+            Table::Prediction => placement::prediction(self),
             Table::Lookahead => lookahead::table(self),
         }
     }
