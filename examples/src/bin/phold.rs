@@ -3,7 +3,6 @@
 use reverse_examples::flags::{count, not_negative, positive, probability};
 use reverse_examples::phold::topology::{Network, Topology};
 use reverse_examples::phold::{Parameters, Phold};
-use reverse_examples::study::check_memory;
 use reverse_runtime::cli::{Cli, clap};
 use std::process::ExitCode;
 
@@ -70,7 +69,5 @@ fn main() -> ExitCode {
         return cli.run(parameters.simulation::<Phold>().end(END), |_, _| Ok(()));
     };
     let network = Network::new(parameters, topology, flags.alpha);
-    check_memory(network.bytes(), "so many processes with a --topology")
-        .unwrap_or_else(|lack| Cli::refuse(lack));
     cli.run(network.simulation().end(END), |_, _| Ok(()))
 }

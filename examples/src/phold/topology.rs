@@ -3,19 +3,17 @@
 //! Consecutive processes form groups of 16, and each further level joins two groups of the level below. A process
 //! has two neighbours for each level. One bounded Pareto law shares the traffic among the levels, and another the
 //! work among the processes. The structure is the same for every seed, so one placement serves them all.
+//! It is computed and not stored, so that an event stays as light as plain PHOLD's and measures the engine.
 
 use super::{Parameters, Phold, work};
 use reverse_runtime::cli::clap;
-use reverse_runtime::{Clcg4, Context, Process, Simulation, reversible};
+use reverse_runtime::{Context, Process, Simulation, reversible};
 
 const SMALLEST_GROUP: usize = 16;
 const NEIGHBOURS_PER_LEVEL: usize = 2;
 
 /// The most that one process's work can be of another's.
 const WORK_RANGE: f64 = 100.0;
-
-/// The structure is drawn from streams that no process owns.
-const FIRST_STREAM: u64 = 1 << 32;
 
 /// Where a process's neighbours are.
 #[derive(Clone, Copy, Debug, PartialEq, clap::ValueEnum)]
@@ -32,6 +30,7 @@ pub struct Network {
     parameters: Parameters,
     topology: Topology,
     /// For each neighbour, lowest level first, the chance that an event goes to it or to an earlier one.
+    /// Any other event stays where it is.
     chances: Vec<f64>,
     work: Pareto,
     /// Makes the mean work that of the parameters.
@@ -48,55 +47,59 @@ impl Network {
         let chances = (0..levels * NEIGHBOURS_PER_LEVEL).map(|neighbour| {
             let top = traffic.high - (neighbour / NEIGHBOURS_PER_LEVEL) as f64;
             let share = (neighbour % NEIGHBOURS_PER_LEVEL + 1) as f64 / NEIGHBOURS_PER_LEVEL as f64;
-            1.0 - traffic.below(top) + share * (traffic.below(top) - traffic.below(top - 1.0))
+            let (upper, lower) = (traffic.below(top), traffic.below(top - 1.0));
+            parameters.remote * (1.0 - upper + share * (upper - lower))
         });
         let work = Pareto { alpha, high: WORK_RANGE };
         let work_scale = parameters.work as f64 / work.mean();
         Self { parameters, topology, chances: chances.collect(), work, work_scale }
     }
 
-    /// The memory that its processes take.
-    pub fn bytes(&self) -> f64 {
-        self.parameters.processes as f64 * (size_of::<Node>() + size_of::<u32>() * self.chances.len()) as f64
-    }
-
     /// A simulation with no end time.
     pub fn simulation(&self) -> Simulation<'_, Node<'_>> {
-        Simulation::new(self.parameters.processes, |id| self.node(id))
+        Simulation::new(self.parameters.processes, |id| Node { network: self, work: self.work(id) })
             .lookahead(self.parameters.lookahead)
             .distributable()
     }
 
-    /// Process `id`.
-    pub fn node(&self, id: usize) -> Node<'_> {
-        let mut rng = Clcg4::stream(FIRST_STREAM + id as u64);
-        let work = (self.work_scale * self.work.quantile(rng.uniform())).round() as u64;
-        let neighbours = (0..self.chances.len()).map(|neighbour| {
-            let size = match self.topology {
-                Topology::Hierarchical => SMALLEST_GROUP << (neighbour / NEIGHBOURS_PER_LEVEL),
-                Topology::Uniform => self.parameters.processes,
-            };
-            let first = id - id % size;
-            rng.integer(first, (first + size).min(self.parameters.processes) - 1) as u32
-        });
-        Node { network: self, neighbours: neighbours.collect(), work }
+    /// Iterations of arithmetic for each event of process `id`.
+    pub fn work(&self, id: usize) -> u64 {
+        (self.work_scale * self.work.quantile(scatter(id, self.chances.len()) as f64 / u64::MAX as f64))
+            .round() as u64
     }
 
-    /// The index of the neighbour that a uniform draw chooses.
+    /// Where process `id` sends an event, for a uniform draw.
     #[inline]
-    pub fn choose(&self, draw: f64) -> usize {
-        // Without the last chance, which may have been rounded to less than 1.
-        self.chances[..self.chances.len() - 1].partition_point(|&chance| chance < draw)
+    pub fn target(&self, id: usize, draw: f64) -> usize {
+        // Over so few, counting is quicker than bisecting.
+        let neighbour = self.chances.iter().filter(|&&chance| chance < draw).count();
+        if neighbour == self.chances.len() {
+            return id;
+        }
+        let (first, size) = match self.topology {
+            Topology::Hierarchical => {
+                let size = SMALLEST_GROUP << (neighbour / NEIGHBOURS_PER_LEVEL);
+                let first = id & !(size - 1);
+                (first, size.min(self.parameters.processes - first))
+            }
+            Topology::Uniform => (0, self.parameters.processes),
+        };
+        first + ((u128::from(scatter(id, neighbour)) * size as u128) >> 64) as usize
     }
 }
 
-/// A process. It never changes.
+/// Bits that look random, and are fixed for a process and an index.
+#[inline]
+fn scatter(id: usize, index: usize) -> u64 {
+    const ODD: u64 = 0x9e37_79b9_7f4a_7c15;
+    let stir = |bits: u64| (bits ^ bits >> 32).wrapping_mul(ODD);
+    stir(stir(stir((id as u64 + 1) << 8 | index as u64)))
+}
+
+/// A process. All that changes is its random number generator.
 pub struct Node<'a> {
     network: &'a Network,
-    /// Lowest level first.
-    pub neighbours: Box<[u32]>,
-    /// Iterations of arithmetic for each event.
-    pub work: u64,
+    work: u64,
 }
 
 /// Leaves out the structure, so that the digest does not depend on `work`.
@@ -117,11 +120,7 @@ impl Process for Node<'_> {
     #[inline]
     fn handle(&mut self, _: &(), ctx: &mut Context<()>) {
         work(self.work);
-        let target = if ctx.rng().uniform() <= self.network.parameters.remote {
-            self.neighbours[self.network.choose(ctx.rng().uniform())] as usize
-        } else {
-            ctx.id()
-        };
+        let target = self.network.target(ctx.id(), ctx.rng().uniform());
         let delay = self.network.parameters.delay(ctx);
         ctx.send(target, delay, ());
     }
