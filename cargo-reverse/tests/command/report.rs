@@ -78,7 +78,7 @@ impl Lines {
         let header = json!({
             "format": "reverse-stats", "format_version": 1, "program": "model", "arguments": "", "model": "Node",
             "processes": 100, "end": 20, "lookahead": 0, "mode": "optimistic", "placement": "linear",
-            "ranks": 1, "threads": 2, "workers": 2, "cores": 2, "a_later_key": [],
+            "ranks": 1, "threads": 2, "workers": 2, "cores": 2, "profiled": false, "a_later_key": [],
         });
         let sample = |step: u32| {
             let seconds = f64::from(step) / 20.0;
@@ -145,6 +145,7 @@ fn the_advice_follows_the_data() {
         (run().header("cores", 1), "2 threads had only 1 core"),
         (run().header("threads", 1), "used one of 2 cores"),
         (run().header("mode", "check"), "without `--synch=check`"),
+        (run().header("profiled", true), "without `--profile`"),
         (run().ending("handovers", 900), "give up their cores 900 times"),
         (run().ending("setup_seconds", 5), "processes took 5\u{a0}s"),
         (run().sample("seconds", |time| time / 1000.0), "cover only 1\u{a0}ms"),
@@ -181,6 +182,8 @@ fn a_file_that_is_cut_off_or_saved_again_gives_a_page() {
     assert_has(&whole, &["<dt>Committed events<dd>2\u{a0}M<", "<dt>Efficiency<dd>100%<", "1000.0,0.0 \"/>"]);
     assert!(!whole.contains("The file ends early"));
     assert_eq!(page(&format!("\u{feff}{}\r\n", text.replace('\n', "\r\n"))), whole);
+    let first_sample = String::from_iter(text.split_inclusive('\n').take(2));
+    assert!(!page(&first_sample).contains("NaN"));
     assert_has(&page(&text[..text.len() - 100]), &["The file ends early", "<dt>Simulated time<dd>19 of 20<"]);
 }
 

@@ -9,7 +9,7 @@ use mpirun::{TRANSPORTS, mpirun};
 use serde_json::Value;
 use std::process::{Command, Output};
 
-fn launch(ranks: usize, transport: &str, program: &str, args: &str) -> Command {
+pub fn launch(ranks: usize, transport: &str, program: &str, args: &str) -> Command {
     let mut command = mpirun(ranks, transport);
     command.current_dir(env!("CARGO_TARGET_TMPDIR")).arg(program).args(args.split(' '));
     command

@@ -16,6 +16,15 @@ fn consume(name: &str) -> String {
     text
 }
 
+fn last_sample(name: &str) -> Value {
+    consume(name).lines().nth_back(1).unwrap().parse().unwrap()
+}
+
+/// The part of a profile that has no nanoseconds.
+fn channels(profile: &str, processes: usize) -> String {
+    profile.split_inclusive('\n').skip(5 + processes).collect()
+}
+
 fn summary(args: &str) -> Value {
     let output = run(PHOLD, &format!("--lps=6 --end=100 --json {args}"));
     assert!(output.status.success(), "{}", stderr(&output));
@@ -56,12 +65,28 @@ fn each_run_of_a_sweep_has_its_own_files() {
     let args = "--cells=16 --end=5000 --sweep=200 --output=recorded.csv --profile=sweep-profile --stats=sweep.jsonl --json";
     let output = run(env!("CARGO_BIN_EXE_pcs"), args);
     let summary: Value = serde_json::from_slice(&output.stdout).unwrap();
-    let events = ["sweep.jsonl", "sweep.2.jsonl"].map(|name| {
-        let last_sample: Value = consume(name).lines().nth_back(1).unwrap().parse().unwrap();
-        last_sample["total"]["committed_events"].clone()
-    });
+    let events =
+        ["sweep.jsonl", "sweep.2.jsonl"].map(|name| last_sample(name)["total"]["committed_events"].take());
     assert!(events[0] == summary["committed_events"] && events[1] != events[0]);
     assert_ne!(consume("sweep-profile"), consume("sweep-profile.2"));
+}
+
+#[test]
+#[cfg(feature = "mpi")]
+fn ranks_follow_a_placement_file_and_write_one_file_of_each_kind() {
+    fs::write(path("four.parts"), "3\n0\n1\n1\n0\n2\n").unwrap();
+    let args = "--lps=6 --end=100 --json --partition=four.parts --profile=ranks.profile --stats=ranks.jsonl";
+    let output = crate::ranks::launch(2, "vader", PHOLD, args).output().unwrap();
+    assert!(output.status.success(), "{}", stderr(&output));
+    let found: Value = serde_json::from_slice(&output.stdout).unwrap();
+    assert_eq!(
+        (&found["threads"], &found["digest"]),
+        (&2.into(), &summary("--profile=alone.profile")["digest"])
+    );
+    let [on_ranks, alone] = ["ranks.profile", "alone.profile"].map(|name| channels(&consume(name), 6));
+    assert!(on_ranks == alone && alone.lines().count() > 6);
+    assert_eq!(last_sample("ranks.jsonl")["total"]["committed_events"], found["committed_events"]);
+    assert!(!path("ranks.rank1.profile").exists() && !path("ranks.rank1.jsonl").exists());
 }
 
 #[test]
@@ -76,7 +101,6 @@ fn an_interrupted_run_leaves_the_profile_up_to_then() {
     let profile = consume("cut.profile");
     let time = profile.lines().find_map(|line| line.strip_prefix("time ")).unwrap();
     run(AIRPORT, &format!("--airports=16 --end={time} --profile=cut.profile"));
-    let channels = |profile: &str| String::from_iter(profile.split_inclusive('\n').skip(5 + 16));
-    assert!(channels(&profile).lines().count() > 16);
-    assert_eq!(channels(&profile), channels(&consume("cut.profile")));
+    assert!(channels(&profile, 16).lines().count() > 16);
+    assert_eq!(channels(&profile, 16), channels(&consume("cut.profile"), 16));
 }

@@ -12,7 +12,8 @@ const MANY_HANDOVERS: f64 = 200.0;
 const NOTABLE_BYTES: f64 = 50e6;
 
 pub fn give(run: &Run) -> String {
-    let obstacles = [standstill, growth, failure, test_mode, brevity, one_thread, scarce_cores, fallback];
+    let obstacles =
+        [standstill, growth, failure, test_mode, profiling, brevity, one_thread, scarce_cores, fallback];
     obstacles.into_iter().find_map(|obstacle| obstacle(run)).unwrap_or_else(|| losses::advise(run))
 }
 
@@ -45,8 +46,7 @@ fn growth(run: &Run) -> Option<String> {
         ));
     }
     // A profile's table of channels grows too.
-    let rise = rise(&|sample| sample.memory_bytes.unwrap_or(0.0))
-        .filter(|_| !run.header.arguments.contains("--profile"))?;
+    let rise = rise(&|sample| sample.memory_bytes.unwrap_or(0.0)).filter(|_| !run.header.profiled)?;
     Some(format!(
         "Memory grows {rise}, though not the engine's: look for a list or map in a state that is only added to."
     ))
@@ -67,6 +67,11 @@ fn test_mode(run: &Run) -> Option<String> {
         "The {mode} mode undoes every event to test it, so it is slow by design: measure \
          without `--synch={mode}`."
     ))
+}
+
+fn profiling(run: &Run) -> Option<String> {
+    let advice = "The run also recorded a profile, which slows every event: measure without `--profile`.";
+    run.header.profiled.then(|| advice.to_owned())
 }
 
 fn brevity(run: &Run) -> Option<String> {

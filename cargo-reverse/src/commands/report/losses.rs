@@ -110,6 +110,8 @@ fn explain_waiting(run: &Run) -> String {
     if !is_optimistic && lookahead == Some(0.0) {
         "since with no lookahead only one event is safe at a time: declare one, or try `--synch=optimistic`"
             .to_owned()
+    } else if workers > ranks * threads {
+        format!("since {workers} workers send each other more than {} would: try `--nkp=1`", ranks * threads)
     } else if is_optimistic && per_round < FEW_EVENTS {
         format!(
             "with only {} events for a worker in each round of GVT: little in this model can run at once, so \
@@ -119,8 +121,6 @@ fn explain_waiting(run: &Run) -> String {
     } else if !is_optimistic && (per_round < FEW_EVENTS || traffic(run) < MUCH_TRAFFIC) {
         let cure = repartition(run, "lookahead");
         format!("since few events lie within one lookahead: try `--synch=optimistic`, or {cure}")
-    } else if workers > ranks * threads {
-        format!("since {workers} workers send each other more than {} would: try `--nkp=1`", ranks * threads)
     } else {
         blame_traffic(run).unwrap_or_else(|| {
             format!(

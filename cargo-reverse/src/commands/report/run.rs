@@ -30,6 +30,7 @@ pub struct Header {
     pub lookahead: Option<f64>,
     pub mode: String,
     pub placement: String,
+    pub profiled: bool,
     pub ranks: usize,
     pub threads: usize,
     pub workers: usize,
@@ -95,7 +96,7 @@ impl Run {
                 (None, value) => read_header(line, value.ok())
                     .map(|header| run = Some(Self { header, samples: Vec::new(), ending: None })),
                 (Some(run), Ok(value)) => run.add(value),
-                (Some(_), Err(error)) if is_cut_off && error.is_eof() => Ok(()),
+                (Some(_), Err(_)) if is_cut_off => Ok(()),
                 (Some(_), Err(error)) => Err(format!("not JSON, from column {}", error.column())),
             };
             taken.map_err(|problem| Failure::new(format!("{}:{number}: {problem}", path.display())))?;
@@ -120,23 +121,10 @@ impl Run {
             return Ok(());
         }
         let sample: Sample = convert(line, "sample")?;
-        let Counts {
-            committed_events,
-            processed_events,
-            rolled_back_events,
-            rollbacks,
-            remote_events,
-            busy_nanoseconds,
-        } = &sample.workers;
-        let lists = [
-            committed_events,
-            processed_events,
-            rolled_back_events,
-            rollbacks,
-            remote_events,
-            busy_nanoseconds,
-        ];
-        if lists.iter().any(|list| list.len() != self.header.workers) {
+        let counts = &sample.workers;
+        let events = [&counts.processed_events, &counts.rolled_back_events, &counts.remote_events];
+        let mut lists = events.into_iter().chain([&counts.rollbacks, &counts.busy_nanoseconds]);
+        if lists.any(|list| list.len() != self.header.workers) {
             return Err(format!("the sample is not for {} workers", self.header.workers));
         } else if sample.seconds < self.samples.last().map_or(0.0, |last| last.seconds) {
             return Err("the sample is earlier than the one before it".to_owned());

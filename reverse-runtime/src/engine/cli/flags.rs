@@ -195,3 +195,19 @@ fn size(text: &str) -> Result<usize, &'static str> {
         .map(|bytes| bytes as usize)
         .ok_or("expected a size such as 500M or 2G")
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use clap::FromArgMatches;
+
+    #[test]
+    fn a_model_keeps_its_own_flag_of_a_later_name() {
+        let model = Command::new("model").arg(Arg::new("profile").long("profile"));
+        let args = ["model", "--profile=urban", "--engine-profile=run.profile", "--stats=run.jsonl"];
+        let matches = Flags::add_to(model).try_get_matches_from(args).unwrap();
+        let flags = Flags::from_arg_matches(&matches).unwrap();
+        assert_eq!(matches.get_one::<String>("profile").unwrap(), "urban");
+        assert_eq!((flags.profile, flags.stats), (Some("run.profile".into()), Some("run.jsonl".into())));
+    }
+}

@@ -96,6 +96,7 @@ impl Sampler {
             "lookahead": settings.lookahead,
             "mode": settings.mode().to_string(),
             "placement": format!("{:?}", settings.placement),
+            "profiled": settings.profile.is_some(),
             "ranks": settings.ranks,
             "threads": settings.threads(),
             "workers": self.workers(),
