@@ -123,8 +123,8 @@ impl Run {
         let sample: Sample = convert(line, "sample")?;
         let counts = &sample.workers;
         let events = [&counts.processed_events, &counts.rolled_back_events, &counts.remote_events];
-        let mut lists = events.into_iter().chain([&counts.rollbacks, &counts.busy_nanoseconds]);
-        if lists.any(|list| list.len() != self.header.workers) {
+        let lists = [events.as_slice(), &[&counts.rollbacks, &counts.busy_nanoseconds]].concat();
+        if lists.iter().any(|list| list.len() != self.header.workers) {
             return Err(format!("the sample is not for {} workers", self.header.workers));
         } else if sample.seconds < self.samples.last().map_or(0.0, |last| last.seconds) {
             return Err("the sample is earlier than the one before it".to_owned());
