@@ -135,6 +135,9 @@ impl<R: BufRead> Lines<R> {
             return Err(self.error("the file is in UTF-16 or UTF-32; save it as UTF-8"));
         }
         let text = String::from_utf8_lossy(&self.bytes);
+        if text.contains("\rprocesses") {
+            return Err(self.error("the lines end in a bare carriage return; save them with line feeds"));
+        }
         let version = text.trim_start_matches('\u{feff}').trim().strip_prefix("reverse-profile");
         match version.and_then(|version| version.trim().parse::<u64>().ok()) {
             Some(VERSION) => Ok(()),

@@ -48,6 +48,7 @@ fn a_fault_is_named_with_its_line() {
     ] {
         assert_refused(GOOD.replace(good, bad).as_bytes(), line, reason);
     }
+    assert_refused(GOOD.replace('\n', "\r").as_bytes(), 1, "carriage return");
     assert_refused(b"\xff\xfer\0e\0", 1, "UTF-16");
     assert_refused(b"reverse-profile 1\n\xff\n", 2, "no line of text");
     assert!(Profile::read(std::io::BufReader::new(std::io::repeat(0))).is_err());
