@@ -207,6 +207,7 @@ impl<E> Context<E> {
     }
 
     /// Starts the trace of the event that is about to run, if one is wanted.
+    #[inline]
     pub(super) fn open_trace(&mut self) {
         if let Some(probe) = self.probe.as_mut().filter(|probe| probe.traces_events) {
             self.unusual = true;

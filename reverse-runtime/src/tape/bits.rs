@@ -81,13 +81,19 @@ impl BitStack {
         self.read(self.end - width as usize, width).leading_zeros() - (64 - width)
     }
 
-    /// Empties a stack of under 64 bits into one word, in which a set bit marks their end.
     #[cfg(feature = "engine")]
     #[inline(always)]
-    pub(super) fn take_word(&mut self) -> Option<u64> {
-        let marker = 1_u64.checked_shl(self.end.try_into().ok()?)?;
-        self.end = 0;
-        Some(self.words.first().map_or(0, |word| word & (marker - 1)) | marker)
+    pub(super) fn end(&self) -> usize {
+        self.end
+    }
+
+    /// Pushes the bits between two [ends](Self::end) on another stack.
+    #[cfg(feature = "engine")]
+    pub(super) fn copy_to(&self, bits: std::ops::Range<usize>, to: &mut Self) {
+        for start in bits.clone().step_by(64) {
+            let width = (bits.end - start).min(64) as u32;
+            to.push(self.read(start, width), width);
+        }
     }
 
     /// Forgets everything, and gives back memory that is far more than was last needed.

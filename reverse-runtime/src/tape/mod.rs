@@ -2,12 +2,14 @@
 
 mod bits;
 #[cfg(feature = "engine")]
-mod per_event;
+mod entries;
 #[cfg(test)]
 mod tests;
 mod values;
 
 use bits::BitStack;
+#[cfg(feature = "engine")]
+pub(crate) use entries::Boundary;
 use std::any::{Any, TypeId};
 use std::fmt;
 use values::ValueStack;

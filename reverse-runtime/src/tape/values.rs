@@ -1,13 +1,15 @@
 //! A stack of values of any type, stored inline so that saving one does not allocate.
 //!
 //! A record is the value's bytes, padded to whole words, and then a pointer to its [`Kind`]. The
-//! invariant: `words[floor..]` is a sequence of such records, each owning its value. Every read
-//! walks down from the top, so no position from outside is ever trusted to be a record's end.
+//! invariant: `words[floor..]` is a sequence of such records, each owning its value, and so is each
+//! of the `sealed` ranges, which lie apart below the floor. Every read walks down from the top of one of
+//! those, so no position from outside is ever trusted to be a record's end.
 
 #![allow(unsafe_code)]
 
 use std::any::{TypeId, type_name};
 use std::mem::{MaybeUninit, needs_drop};
+use std::ops::Range;
 
 /// Wide enough for a pointer, and keeps the provenance of one that is copied through it.
 type Word = MaybeUninit<*const Kind>;
@@ -42,6 +44,8 @@ pub(super) struct ValueStack {
     words: Vec<Word>,
     /// Where the uncommitted records begin.
     floor: usize,
+    /// The records of the engine's entries, which may leave in any order.
+    sealed: Vec<Range<usize>>,
     /// How many words have been cut from the front of `words`.
     cut: u64,
     /// False if no record has a destructor, so that committing all of them need not walk them.
@@ -65,7 +69,7 @@ impl ValueStack {
     }
 
     pub(super) fn allocated_bytes(&self) -> usize {
-        self.words.capacity() * size_of::<Word>()
+        self.words.capacity() * size_of::<Word>() + self.sealed.capacity() * size_of::<Range<usize>>()
     }
 
     #[inline]
@@ -103,11 +107,31 @@ impl ValueStack {
     }
 
     /// # Safety
-    /// An uncommitted record must end at `end`.
+    /// A record that owns its value must end at `end`.
     #[inline]
     unsafe fn kind_before(&self, end: usize) -> &'static Kind {
         // SAFETY: the last word of a record was written from a `&'static Kind`.
         unsafe { &*self.words[end - 1].assume_init() }
+    }
+
+    /// Sets the records above the floor aside as one part, if there are any. Returns the number of parts.
+    #[cfg(feature = "engine")]
+    #[inline(always)]
+    pub(super) fn seal(&mut self) -> usize {
+        if !self.is_empty() {
+            self.sealed.push(self.floor..self.words.len());
+            self.floor = self.words.len();
+        }
+        self.sealed.len()
+    }
+
+    /// Moves a sealed part to the top of another stack, and returns its size in bytes.
+    #[cfg(feature = "engine")]
+    pub(super) fn move_sealed(&mut self, part: usize, to: &mut Self) -> usize {
+        let records = &self.words[std::mem::take(&mut self.sealed[part])];
+        to.may_need_drop |= self.may_need_drop;
+        to.words.extend_from_slice(records);
+        size_of_val(records)
     }
 
     /// Drops everything, and gives back memory that is far more than was last needed.
@@ -116,12 +140,36 @@ impl ValueStack {
     pub(super) fn recycle(&mut self) {
         if self.words.capacity() > 4 * self.words.len() + 512 {
             *self = Self::default();
-        } else if self.may_need_drop {
+        }
+        self.clear();
+    }
+
+    #[inline]
+    fn clear(&mut self) {
+        if self.may_need_drop {
+            while let Some(part) = self.sealed.pop() {
+                // SAFETY: the part was sealed, and is no longer.
+                unsafe { self.drop_records(part) };
+            }
             self.commit(self.position());
-            self.may_need_drop = false;
-        } else {
-            self.words.clear();
-            self.floor = 0;
+        }
+        self.sealed.clear();
+        self.words.clear();
+        (self.floor, self.may_need_drop) = (0, false);
+    }
+
+    /// # Safety
+    /// `words` must be whole records that own their values, and that nothing reads again.
+    unsafe fn drop_records(&mut self, mut words: Range<usize>) {
+        while !words.is_empty() {
+            // SAFETY: the caller's promise.
+            unsafe {
+                let kind = self.kind_before(words.end);
+                words.end -= kind.words;
+                if let Some(drop) = kind.drop {
+                    drop(self.words.as_ptr().add(words.end));
+                }
+            }
         }
     }
 
@@ -138,17 +186,9 @@ impl ValueStack {
         }
         // Raised first: if a destructor panics, the other values leak and none is dropped twice.
         self.floor = end;
-        while end > old_floor {
-            // SAFETY: as above. The record is now below the floor, where nothing reads it again.
-            unsafe {
-                let kind = self.kind_before(end);
-                end -= kind.words;
-                if let Some(drop) = kind.drop {
-                    drop(self.words.as_ptr().add(end));
-                }
-            }
-        }
-        if self.floor * 2 >= self.words.len() {
+        // SAFETY: as above. The records are now below the floor, and in no sealed part.
+        unsafe { self.drop_records(old_floor..end) };
+        if self.floor * 2 >= self.words.len() && self.sealed.is_empty() {
             self.words.drain(..self.floor);
             self.cut += self.floor as u64;
             self.floor = 0;
@@ -158,6 +198,6 @@ impl ValueStack {
 
 impl Drop for ValueStack {
     fn drop(&mut self) {
-        self.commit(self.position());
+        self.clear();
     }
 }

@@ -1,205 +1,270 @@
 //! The uncommitted events of a partition, in the order handled, with what it takes to undo each.
 //!
-//! Records lie in one ring, and those of one process are chained from newest to oldest. So a rollback
-//! touches only the process at fault and leaves holes, and fossil collection moves the ring's front.
+//! Records fill pages, and those of one process are chained from newest to oldest. So a rollback touches
+//! only the process at fault and leaves holes, and fossil collection frees whole pages unread. The page
+//! freed last is the next to be filled, while it is still in the cache.
 
 use crate::Tape;
 use crate::engine::key::{Envelope, Key};
+use crate::tape::Boundary;
 use rng_reversible::Clcg4;
 use std::collections::VecDeque;
 use std::mem;
-use std::num::NonZeroU64;
 
-/// The number of a record. Numbers are never used twice, and 0 is never used.
-pub(super) type RecordId = u64;
+/// The most records in a page.
+const PAGE: usize = 256;
 
-pub(super) struct Record<E> {
-    pub envelope: Envelope<E>,
+/// The number of a record: that of its page times [`PAGE`], plus its place there. None is used twice.
+#[derive(Clone, Copy, PartialEq, PartialOrd)]
+pub(super) struct RecordId(u64);
+
+impl RecordId {
+    /// In page 0, which never exists.
+    pub const NONE: Self = Self(0);
+
+    #[inline(always)]
+    pub fn plus(self, records: usize) -> Self {
+        Self(self.0 + records as u64)
+    }
+}
+
+/// What it takes to undo an event, besides the event and its parts of the page.
+#[derive(Clone)]
+pub(super) struct Record {
     /// Stream 0 as it was before the event.
     pub rng: Clcg4,
     /// The record before this one of the same process.
     pub previous: RecordId,
-    /// The event's part of [`History::sends`], by numbers that wrap.
-    pub first_send: u32,
-    pub sends: u32,
-    /// The event's tape, if it is short enough for one word.
-    pub log: NonZeroU64,
-    pub spill: Option<Box<Spill>>,
+    pub ends: Ends,
 }
 
-/// What does not fit in a record. Spills are reused, so they too cost no allocation per event.
-#[derive(Default)]
-pub(super) struct Spill {
-    pub tape: Tape,
-    pub streams: Vec<(usize, Clcg4)>,
-    /// What it counts for in [`History::bytes`].
-    bytes: usize,
+/// Where a record's parts of its page end. They begin where those of the record before it end.
+#[derive(Clone, Copy, Default)]
+pub(super) struct Ends {
+    pub sends: usize,
+    pub log: Boundary,
+}
+
+struct Page<E> {
+    /// `None` where an event has been undone.
+    events: Vec<Option<Envelope<E>>>,
+    /// One for each event, and then blanks, so that a streak has only to fill them in.
+    records: Vec<Record>,
+    /// The keys of the events sent, from which anti-messages are made.
+    sends: Vec<Key>,
+    tape: Tape,
+    /// The old values of streams other than 0, each with its record.
+    streams: Vec<(RecordId, (usize, Clcg4))>,
+    /// The latest time among the events, or the greatest number if there are holes.
+    latest: u64,
+}
+
+impl<E> Page<E> {
+    fn new() -> Self {
+        let (events, records, sends, streams) = Default::default();
+        Self { events, records, sends, tape: Tape::new(), streams, latest: 0 }
+    }
+
+    fn bytes(&self) -> usize {
+        size_of_val(&*self.events)
+            + self.events.len() * size_of::<Record>()
+            + size_of_val(&*self.sends)
+            + size_of_val(&*self.streams)
+            + self.tape.allocated_bytes()
+    }
+
+    fn clear(&mut self) {
+        self.events.clear();
+        self.sends.clear();
+        self.tape.recycle();
+        self.streams.clear();
+        self.latest = 0;
+    }
+
+    fn ends_before(&self, place: usize) -> Ends {
+        place.checked_sub(1).map_or_else(Ends::default, |before| self.records[before].ends)
+    }
+}
+
+/// The room for the records of one streak, and a view of those before it.
+pub(super) struct Blanks<'h, E> {
+    pub records: &'h mut [Record],
+    pub first: RecordId,
+    /// How many sends the page holds.
+    pub sends: usize,
+    pub tape: &'h mut Tape,
+    pub streams: &'h mut Vec<(RecordId, (usize, Clcg4))>,
+    pub earlier: Events<'h, E>,
+}
+
+/// Finds events by the numbers of their records.
+pub(super) struct Events<'h, E> {
+    closed: &'h VecDeque<Page<E>>,
+    open: &'h [Option<Envelope<E>>],
+    open_start: RecordId,
+}
+
+impl<'h, E> Events<'h, E> {
+    /// The index of a record's page among the closed ones, or else their number; and its place there.
+    #[inline]
+    fn locate(&self, id: RecordId) -> Option<(usize, usize)> {
+        let age = self.open_start.0 / PAGE as u64 - id.0 / PAGE as u64;
+        Some(((self.closed.len() as u64).checked_sub(age)? as usize, id.0 as usize % PAGE))
+    }
+
+    /// The key of a record, unless it has been undone or its page is gone. It may be below GVT.
+    #[inline]
+    pub fn key(&self, id: RecordId) -> Option<&'h Key> {
+        let (page, place) = self.locate(id)?;
+        let events = self.closed.get(page).map_or(self.open, |page| &page.events);
+        Some(&events.get(place)?.as_ref()?.key)
+    }
 }
 
 pub(super) struct History<E> {
-    /// Its length is a power of two, and record `id` lies at `id` modulo that. Records are built in
-    /// place, which a `VecDeque` would not allow.
-    ring: Vec<Option<Record<E>>>,
-    first: RecordId,
-    end: RecordId,
-    /// The keys of the events sent, from which anti-messages are made.
-    sends: VecDeque<Key>,
-    first_send: u32,
-    #[expect(clippy::vec_box, reason = "the boxes move to and from records")]
-    spare_spills: Vec<Box<Spill>>,
-    spill_bytes: usize,
+    /// The page being filled, and the number of its first record.
+    open: Page<E>,
+    open_start: RecordId,
+    /// Oldest first.
+    closed: VecDeque<Page<E>>,
+    closed_records: usize,
+    closed_bytes: usize,
+    /// How many records of the oldest page are committed.
+    committed: usize,
+    spare: Vec<Page<E>>,
 }
 
 impl<E> History<E> {
     pub fn new() -> Self {
         Self {
-            ring: vec![None],
-            first: 1,
-            end: 1,
-            sends: VecDeque::new(),
-            first_send: 0,
-            spare_spills: Vec::new(),
-            spill_bytes: 0,
+            open: Page::new(),
+            open_start: RecordId::NONE.plus(PAGE),
+            closed: VecDeque::new(),
+            closed_records: 0,
+            closed_bytes: 0,
+            committed: 0,
+            spare: Vec::new(),
         }
     }
 
     /// The number of records, holes included.
     #[inline]
     pub fn len(&self) -> usize {
-        (self.end - self.first) as usize
+        self.closed_records + self.open.events.len() - self.committed
     }
 
     pub fn bytes(&self) -> usize {
-        self.len() * size_of::<Record<E>>() + self.sends.len() * size_of::<Key>() + self.spill_bytes
+        self.closed_bytes + self.open.bytes()
     }
 
-    pub fn ids(&self) -> std::ops::Range<RecordId> {
-        self.first..self.end
+    /// The keys of the records, oldest first.
+    pub fn keys(&self) -> impl Iterator<Item = Key> {
+        let events = self.closed.iter().chain([&self.open]).flat_map(|page| &page.events);
+        events.skip(self.committed).flatten().map(|envelope| envelope.key)
     }
 
+    pub fn events(&self) -> Events<'_, E> {
+        Events { closed: &self.closed, open: &self.open.events, open_start: self.open_start }
+    }
+
+    /// Room for between 1 and `wanted` records, in a page of at most `page_length`. What committed records
+    /// own lives as long as their page, so pages must be small beside the window.
     #[inline(always)]
-    fn place(&self, id: RecordId) -> usize {
-        id as usize & (self.ring.len() - 1)
-    }
-
-    /// The key of a record, unless it has been committed or undone.
-    #[inline]
-    pub fn key(&self, id: RecordId) -> Option<&Key> {
-        if self.ids().contains(&id) { Some(&self.ring[self.place(id)].as_ref()?.envelope.key) } else { None }
-    }
-
-    /// Makes room for more records.
-    pub fn reserve(&mut self, more: usize) {
-        if self.len() + more > self.ring.len() {
-            let length = (self.len() + more).next_power_of_two();
-            let mut ring: Vec<_> = (0..length).map(|_| None).collect();
-            for id in self.ids() {
-                let place = self.place(id);
-                ring[id as usize % length] = self.ring[place].take();
-            }
-            self.ring = ring;
+    pub fn blanks(&mut self, wanted: usize, page_length: usize) -> Blanks<'_, E> {
+        let page_length = page_length.min(PAGE);
+        if self.open.events.len() >= page_length {
+            self.turn_page();
+        }
+        let Page { events, records, sends, tape, streams, .. } = &mut self.open;
+        let end = page_length.min(events.len() + wanted);
+        if records.len() < end {
+            let blank = Record { rng: Clcg4::default(), previous: RecordId::NONE, ends: Ends::default() };
+            records.resize(end, blank);
+        }
+        Blanks {
+            records: &mut records[events.len()..end],
+            first: self.open_start.plus(events.len()),
+            sends: sends.len(),
+            tape,
+            streams,
+            earlier: Events { closed: &self.closed, open: events, open_start: self.open_start },
         }
     }
 
-    /// Adds a record, for which room must be reserved, ahead of handling its event. `earlier_sends` have
-    /// yet to be [noted](Self::note_sends).
+    #[inline(never)]
+    fn turn_page(&mut self) {
+        let full = mem::replace(&mut self.open, self.spare.pop().unwrap_or_else(Page::new));
+        self.closed_records += full.events.len();
+        self.closed_bytes += full.bytes();
+        self.closed.push_back(full);
+        self.open_start = self.open_start.plus(PAGE);
+    }
+
+    /// Adds the events, in order, whose [blanks](Self::blanks) are filled in, and their sends. Returns the
+    /// time of the last, or 0.
     #[inline(always)]
-    pub fn push(
+    pub fn add(&mut self, events: impl Iterator<Item = Envelope<E>>, sends: &[Envelope<E>]) -> u64 {
+        let page = &mut self.open;
+        page.events.extend(events.map(Some));
+        page.sends.extend(sends.iter().map(|send| send.key));
+        let time = page.events.last().and_then(Option::as_ref).map_or(0, |last| last.key.time);
+        page.latest = page.latest.max(time);
+        time
+    }
+
+    /// Takes out an event if it is still there and its key is at least `from`. Its log goes to `tape` and
+    /// its old streams to `streams`. Also returns its record and the keys of its sends.
+    pub fn take(
         &mut self,
-        envelope: Envelope<E>,
-        rng: &Clcg4,
-        previous: RecordId,
-        earlier_sends: usize,
-    ) -> (RecordId, &mut Record<E>) {
-        debug_assert!(self.len() < self.ring.len());
-        let (id, place) = (self.end, self.place(self.end));
-        self.end += 1;
-        let first_send = self.first_send.wrapping_add((self.sends.len() + earlier_sends) as u32);
-        let place = &mut self.ring[place];
-        // What lay here is committed and owns nothing. Forgetting it saves reading it.
-        mem::forget(place.take());
-        let rng = rng.clone();
-        (
-            id,
-            place.insert(Record {
-                envelope,
-                rng,
-                previous,
-                first_send,
-                sends: 0,
-                log: NonZeroU64::MIN,
-                spill: None,
-            }),
-        )
+        id: RecordId,
+        from: &Key,
+        tape: &mut Tape,
+        streams: &mut Vec<(usize, Clcg4)>,
+    ) -> Option<(Envelope<E>, &Record, &[Key])> {
+        let (page, place) = self.events().locate(id)?;
+        let page = self.closed.get_mut(page).unwrap_or(&mut self.open);
+        let envelope = page.events[place].take_if(|envelope| envelope.key >= *from)?;
+        let (start, record) = (page.ends_before(place), &page.records[place]);
+        page.latest = u64::MAX;
+        page.tape.move_entry(start.log, record.ends.log, tape);
+        let saved = &page.streams[page.streams.partition_point(|&(owner, _)| owner < id)..];
+        streams.extend(saved.iter().take_while(|&&(owner, _)| owner == id).map(|(_, old)| old.clone()));
+        Some((envelope, record, &page.sends[start.sends..record.ends.sends]))
     }
 
-    pub fn note_sends(&mut self, sends: &[Envelope<E>]) {
-        self.sends.extend(sends.iter().map(|send| send.key));
-    }
-
-    /// The key of a record's send number `index`.
-    pub fn send(&self, record: &Record<E>, index: u32) -> Key {
-        self.sends[record.first_send.wrapping_sub(self.first_send).wrapping_add(index) as usize]
-    }
-
-    /// Takes out a record if it is still there and its key is at least `from`.
-    pub fn take(&mut self, id: RecordId, from: &Key) -> Option<Record<E>> {
-        self.key(id).filter(|&key| key >= from)?;
-        let place = self.place(id);
-        self.ring[place].take()
-    }
-
-    /// Moves a tape and saved streams into a record, and leaves empty ones in their place.
-    #[inline]
-    pub fn spill(&mut self, id: RecordId, tape: &mut Tape, streams: &mut Vec<(usize, Clcg4)>) {
-        let place = self.place(id);
-        let Some(record) = &mut self.ring[place] else { return };
-        let spill = record.spill.insert(self.spare_spills.pop().unwrap_or_default());
-        spill.bytes = size_of::<Spill>() + tape.allocated_bytes();
-        self.spill_bytes += spill.bytes;
-        mem::swap(&mut spill.tape, tape);
-        mem::swap(&mut spill.streams, streams);
-    }
-
-    /// Drops what a spill has saved, and keeps the spill for another event.
-    pub fn recycle(&mut self, mut spill: Box<Spill>) {
-        self.spill_bytes -= spill.bytes;
-        spill.tape.recycle();
-        spill.streams.clear();
-        self.spare_spills.push(spill);
-    }
-
-    /// Fossil collection: drops records from the front while they are below `gvt`. Returns the latest
-    /// time among them, or 0.
+    /// Fossil collection: commits records from the oldest on, while they are below `gvt`. Returns the
+    /// latest time among them, or 0.
     pub fn commit(&mut self, gvt: &Key) -> u64 {
-        let (mut latest, mut kept_from) = (0, self.first_send.wrapping_add(self.sends.len() as u32));
-        let (start, len) = (self.place(self.first), self.len());
-        let (wrapped, from_start) = self.ring.split_at(start);
-        let mut fossils = 0;
-        'scan: for part in [from_start, wrapped] {
-            for record in &part[..part.len().min(len - fossils)] {
-                if let Some(Record { envelope: Envelope { key, .. }, first_send, .. }) = record {
+        let mut latest = 0;
+        while self.len() > 0 {
+            let page = self.closed.front().unwrap_or(&self.open);
+            if page.latest < gvt.time {
+                latest = latest.max(page.latest);
+            } else {
+                for (place, event) in page.events.iter().enumerate().skip(self.committed) {
+                    let Some(Envelope { key, .. }) = event else { continue };
                     if key.time >= gvt.time && key >= gvt {
-                        kept_from = *first_send;
-                        break 'scan;
+                        self.committed = place;
+                        return latest;
                     }
                     latest = latest.max(key.time);
                 }
-                fossils += 1;
             }
+            self.free_oldest_page();
         }
-        let committed = self.first..self.first + fossils as u64;
-        self.first = committed.end;
-        if mem::needs_drop::<E>() || self.spill_bytes > 0 {
-            for id in committed {
-                let place = self.place(id);
-                if let Some(spill) = self.ring[place].take().and_then(|record| record.spill) {
-                    self.recycle(spill);
-                }
-            }
-        }
-        self.sends.drain(..kept_from.wrapping_sub(self.first_send) as usize);
-        self.first_send = kept_from;
         latest
+    }
+
+    fn free_oldest_page(&mut self) {
+        if self.closed.is_empty() {
+            self.turn_page();
+        }
+        self.committed = 0;
+        if let Some(mut page) = self.closed.pop_front() {
+            self.closed_records -= page.events.len();
+            self.closed_bytes -= page.bytes();
+            page.clear();
+            self.spare.push(page);
+        }
     }
 }

@@ -1,5 +1,6 @@
 //! Building a partition's processes, moving them to other partitions, and finishing them.
 
+use super::history::RecordId;
 use super::{Partition, Slot};
 use crate::engine::error::{Error, ErrorKind};
 use crate::engine::key::Key;
@@ -30,7 +31,7 @@ impl<P: Process> Partition<P> {
                 self.ctx.streams.push(mem::replace(&mut next.1, following));
             }
             self.ctx.enter(Key::start_of(process), index, &rng);
-            self.slots.push(Slot { state: build(process as usize), rng, last: 0 });
+            self.slots.push(Slot { state: build(process as usize), rng, last: RecordId::NONE });
             self.slots[index].state.start(&mut self.ctx);
             self.keep(index)?;
             self.post.route(&mut self.ctx);
@@ -160,7 +161,7 @@ pub(in crate::engine) fn regroup<P: Process>(
     for process in 0..settings.processes as u32 {
         let (slots, streams) = &mut sources[from.partition_of(process)];
         let home = &mut new[to.partition_of(process)];
-        home.slots.extend(slots.next().map(|slot| Slot { last: 0, ..slot }));
+        home.slots.extend(slots.next().map(|slot| Slot { last: RecordId::NONE, ..slot }));
         home.ctx.streams.extend(streams.take(settings.streams - 1));
     }
     Ok(new)

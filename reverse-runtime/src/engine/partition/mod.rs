@@ -9,6 +9,7 @@ mod lifecycle;
 mod post;
 mod recorded;
 mod speculate;
+mod streak;
 mod verify;
 
 use super::error::{Error, ErrorKind};
@@ -19,7 +20,6 @@ use super::placement::Layout;
 use super::settings::{Mode, Settings};
 use super::supervisor::Supervisor;
 use super::sync::{AtomicBool, Ordering};
-use super::system::prefetch;
 use super::transport::Transport;
 use super::{Context, Process, Statistics, panics};
 use crate::Tape;
@@ -29,15 +29,9 @@ use rng_reversible::Clcg4;
 use std::collections::BTreeMap;
 use std::mem;
 use std::time::{Duration, Instant};
+use streak::LONGEST_STREAK;
 
 pub(super) use lifecycle::{finish_apart, regroup};
-
-/// How many events ahead a process is fetched into the cache.
-const PREFETCH_DISTANCE: usize = 8;
-/// Processes that take less memory than this stay in the cache by themselves.
-const CACHED_BYTES: usize = 128 << 10;
-/// The most events that are handled before their sends are routed.
-const LONGEST_STREAK: usize = 128;
 
 /// What the partitions of a run have in common.
 pub(super) struct Shared<'r, 'a, P: Process> {
@@ -81,7 +75,7 @@ pub(super) struct Partition<P: Process> {
     pub latest: u64,
 
     history: History<P::Event>,
-    /// Empty between events.
+    /// The log of an event that is being undone or checked.
     tape: Tape,
     /// The greatest time handled so far. Only events up to it can be stragglers.
     high_water: u64,
@@ -235,7 +229,7 @@ impl<P: Process> Partition<P> {
             Err(panic) => self.ctx.fault.take().unwrap_or_else(|| panics::describe(panic)),
         };
         // What the event wrote before it failed may well explain the failure.
-        self.keep_output();
+        keep_output(&mut self.ctx, &mut self.output);
         self.failed_at = self.ctx.key;
         self.failure =
             Some(if matches!(kind, ErrorKind::OutOfMemory { .. }) { kind.into() } else { self.blame(kind) });
@@ -251,16 +245,16 @@ impl<P: Process> Partition<P> {
             && let Some(fence) = self.post.queue.ready(limit)
         {
             self.ctx.fence = fence;
-            let pause = batch.min(done + LONGEST_STREAK);
-            while let Some(envelope) = self.post.queue.pop() {
-                let index = self.enter(envelope.key);
-                self.slots[index].state.handle(&envelope.event, &mut self.ctx);
-                self.keep(index)?;
-                done += 1;
-                if done == pause || !self.post.queue.has_ready_before(self.ctx.fence) {
+            let before = self.post.queue.run.len();
+            let rest = before.saturating_sub(LONGEST_STREAK.min(batch - done));
+            loop {
+                streak::for_good(&mut self.post.queue.run, &mut self.slots, &mut self.ctx, rest);
+                self.keep(self.ctx.index)?;
+                if !self.post.queue.run.goes_on(rest, self.ctx.fence) {
                     break;
                 }
             }
+            done += before - self.post.queue.run.len();
             self.latest = self.ctx.key.time;
             self.post.route(&mut self.ctx);
         }
@@ -269,17 +263,7 @@ impl<P: Process> Partition<P> {
     }
 
     /// Readies the context for an event, and returns the index of its process.
-    #[inline(always)]
     fn enter(&mut self, key: Key) -> usize {
-        if self.slots.len() > CACHED_BYTES / size_of::<Slot<P>>()
-            && let Some(target) = self.post.queue.upcoming(PREFETCH_DISTANCE)
-        {
-            let slot = self.slots.as_ptr().wrapping_add(self.ctx.layout.index_of(target));
-            for offset in (0..size_of::<Slot<P>>().min(256)).step_by(64) {
-                prefetch(slot.wrapping_byte_add(offset));
-            }
-            prefetch(slot.wrapping_add(1).wrapping_byte_sub(1));
-        }
         let index = self.ctx.layout.index_of(key.target);
         self.ctx.enter(key, index, &self.slots[index].rng);
         index
@@ -291,18 +275,18 @@ impl<P: Process> Partition<P> {
         if self.ctx.unusual {
             self.ctx.unusual = false;
             self.ctx.saved_streams.clear();
-            self.keep_output();
+            keep_output(&mut self.ctx, &mut self.output);
             self.ctx.fault.take().map_or(Ok(()), Err)?;
         }
         self.slots[index].rng.clone_from(&self.ctx.rng);
         Ok(())
     }
+}
 
-    #[inline(never)]
-    fn keep_output(&mut self) {
-        if !self.ctx.output.is_empty() {
-            self.output.insert(self.ctx.key, mem::take(&mut self.ctx.output));
-        }
+#[inline(never)]
+fn keep_output<E>(ctx: &mut Context<E>, output: &mut BTreeMap<Key, String>) {
+    if !ctx.output.is_empty() {
+        output.insert(ctx.key, mem::take(&mut ctx.output));
     }
 }
 

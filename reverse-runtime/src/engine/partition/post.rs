@@ -37,15 +37,23 @@ impl<E> Post<E> {
     }
 
     /// Moves the sends that wait in a context to the queue or to the outboxes.
-    #[inline(never)]
+    #[inline]
     pub fn route(&mut self, ctx: &mut Context<E>) {
         if ctx.layout.partitions == 1 {
-            return ctx.sends.drain(..).for_each(|envelope| self.queue.push(envelope));
+            self.queue.append(&mut ctx.sends);
+        } else {
+            self.route_apart(&mut ctx.sends, &ctx.layout);
         }
-        for envelope in ctx.sends.drain(..) {
-            match ctx.layout.partition_of(envelope.key.target) {
-                home if home == ctx.layout.here => self.queue.push(envelope),
-                other => self.outbox(other).events.push(envelope),
+    }
+
+    #[inline(never)]
+    fn route_apart(&mut self, sends: &mut Vec<Envelope<E>>, layout: &Layout) {
+        let mut sends = sends.drain(..);
+        while let Some(Envelope { key, .. }) = sends.as_slice().first() {
+            if layout.is_here(key.target) {
+                self.queue.push_with(key.time, || sends.next());
+            } else {
+                self.outbox(layout.partition_of(key.target)).events.extend(sends.next());
             }
         }
     }
@@ -88,9 +96,7 @@ impl<E> Post<E> {
         if self.inbox.is_empty() {
             return;
         }
-        for envelope in self.inbox.events.drain(..) {
-            self.queue.push(envelope);
-        }
+        self.queue.append(&mut self.inbox.events);
         self.antis.extend(self.inbox.antis.drain(..).map(Reverse));
         for (partition, promise) in self.inbox.promises.drain(..) {
             self.promises[partition] = promise;

@@ -44,25 +44,6 @@ impl<P: Process> Partition<P> {
         self.ctx.close_trace();
     }
 
-    /// Stands in for [`speculate`](Self::speculate).
-    #[cold]
-    pub(super) fn speculate_traced(&mut self, limit: &Key, batch: usize) {
-        self.history.reserve(batch);
-        for _ in 0..batch {
-            // The search for the next event is not its handler's time.
-            self.cancel_due();
-            if self.post.queue.ready(limit).is_none() {
-                break;
-            }
-            let before = self.counts.processed_events;
-            self.ctx.open_trace();
-            self.speculate(limit, 1);
-            if self.counts.processed_events == before {
-                break;
-            }
-        }
-    }
-
     /// Rolls back for a straggler or an anti-message, and charges that to its sender.
     #[inline(never)]
     pub(super) fn roll_back_for(&mut self, cause: &Key, is_anti_message: bool) {

@@ -5,12 +5,12 @@
 //! event along the same ordered path and sorts just before it. So when it is first in line, either its
 //! event is next and both vanish, or the event has been handled and is rolled back into the queue.
 
-use super::history::{Record, RecordId};
-use super::{LONGEST_STREAK, Partition, Shared};
+use super::streak::{self, End, LONGEST_STREAK};
+use super::{Partition, Shared};
+use crate::engine::Process;
 use crate::engine::key::Key;
 use crate::engine::settings::Settings;
 use crate::engine::sync::Ordering;
-use crate::engine::{Process, panics};
 use std::cmp::Reverse;
 
 /// The most history that a partition keeps when there is no memory limit.
@@ -43,6 +43,8 @@ impl<P: Process> Partition<P> {
         }
 
         let mut window = self.pace.window();
+        // A window that is too narrow for whole batches holds work up as well.
+        self.pace.was_full |= window < 4 * batch;
         let batch =
             batch.min(if shared.settings.batch.is_some() { LONGEST_BATCH } else { window.div_ceil(4) });
         window = window.max(batch);
@@ -59,10 +61,7 @@ impl<P: Process> Partition<P> {
             // The earliest event of all must run, or GVT would stand still.
             (limit, room) = (limit.min(gvt.next()), 1);
         }
-        if self.ctx.is_traced() {
-            return self.speculate_traced(&limit, batch.min(room));
-        }
-        self.speculate(&limit, batch.min(room));
+        self.speculate(&limit, batch.min(room), window);
     }
 
     pub(super) fn history_budget(&self, settings: &Settings) -> usize {
@@ -79,119 +78,61 @@ impl<P: Process> Partition<P> {
     /// Undoes the oldest record if it lies beyond the pending events. A partition that was idle may have
     /// run something in the far future, behind which nothing could be collected until GVT got there.
     fn unblock_history(&mut self) {
-        if let Some(&oldest) = self.history.key(self.history.ids().start)
-            && oldest > self.post.queue.first()
-        {
+        let oldest = self.history.keys().next();
+        if let Some(oldest) = oldest.filter(|&oldest| oldest > self.post.queue.first()) {
             self.roll_back(&oldest);
         }
     }
 
     /// Handles up to `batch` events below `limit` so that they can be undone. Stops if one fails.
-    pub(super) fn speculate(&mut self, limit: &Key, batch: usize) {
-        self.history.reserve(batch);
+    pub(super) fn speculate(&mut self, limit: &Key, batch: usize, window: usize) {
         let mut done = 0;
         while done < batch {
-            self.cancel_due();
+            if !self.post.antis.is_empty() {
+                self.cancel_due();
+            }
             let Some(fence) = self.post.queue.ready(limit) else { break };
             self.ctx.fence = self.post.antis.peek().map_or(fence, |anti| fence.min(anti.0.time));
-            let (events, has_failed) = self.speculate_to_fence((batch - done).min(LONGEST_STREAK));
-            self.route_and_remember();
+            let most = if self.ctx.is_traced() { 1 } else { LONGEST_STREAK.min(batch - done) };
+            let (events, end) = self.speculate_streak(most, window);
             done += events;
-            if has_failed {
-                break;
+            match end {
+                End::Plain => {}
+                End::Straggler => self.roll_back_for(&{ self.ctx.key }, false),
+                End::Fault | End::Panic => break,
             }
         }
         self.counts.processed_events += done as u64;
         self.counts.speculative_events += done as u64;
     }
 
-    /// Handles the ready event and those that can follow it at once. Returns their number, and whether
-    /// the one after them failed.
+    /// Handles the ready event and those that can follow it at once, records them, and routes their sends.
     #[inline(always)]
-    fn speculate_to_fence(&mut self, most: usize) -> (usize, bool) {
-        let mut done = 0;
-        while let Some(envelope) = self.post.queue.pop() {
-            let index = self.enter(envelope.key);
-            let time = envelope.key.time;
-            if time <= self.high_water && self.history.key(self.slots[index].last) > Some(&self.ctx.key) {
-                self.make_way_for_straggler(index);
+    fn speculate_streak(&mut self, most: usize, window: usize) -> (usize, End) {
+        let Self { post, slots, ctx, history, output, .. } = self;
+        let mut blanks = history.blanks(most, window / 4 + 1);
+        let bits = blanks.tape.bits();
+        let events = post.queue.run.events();
+        ctx.open_trace();
+        let (done, end) = streak::speculatively(events, slots, ctx, &mut blanks, output, self.high_water);
+        if matches!(end, End::Fault | End::Panic) {
+            // The event stays pending, as if it had not been tried.
+            let slot = &mut slots[ctx.index];
+            if end == End::Fault {
+                slot.state.handle_reverse(&events[events.len() - 1 - done].event, blanks.tape);
             }
-            self.high_water = self.high_water.max(time);
-
-            let earlier_sends = self.ctx.sends.len();
-            let slot = &mut self.slots[index];
-            let (id, record) = self.history.push(envelope, &slot.rng, slot.last, earlier_sends);
-            let event = &record.envelope.event;
-            let result = panics::catch(|| slot.state.handle_forward(event, &mut self.ctx, &mut self.tape));
-            if result.is_err() || self.ctx.unusual && self.ctx.fault.is_some() {
-                self.park(id, earlier_sends, result.is_ok());
-                return (done, true);
-            }
-            slot.rng.clone_from(&self.ctx.rng);
-            slot.last = id;
-            record.sends = (self.ctx.sends.len() - earlier_sends) as u32;
-            if !self.ctx.unusual
-                && let Some(word) = self.tape.take_word()
-            {
-                record.log = word;
-                self.counts.log_bits += u64::from(word.ilog2());
-            } else {
-                self.spill(id);
-            }
-            done += 1;
-            if done == most || !self.post.queue.has_ready_before(self.ctx.fence) {
-                break;
-            }
+            ctx.discard(blanks.records[..done].last().map_or(0, |last| last.ends.sends - blanks.sends));
+            self.counts.parked_events += 1;
+            self.parked = Some((ctx.key, slot.last));
         }
-        (done, false)
-    }
-
-    /// Routes the waiting sends, and notes them for their anti-messages.
-    fn route_and_remember(&mut self) {
-        self.history.note_sends(&self.ctx.sends);
-        self.post.route(&mut self.ctx);
-    }
-
-    /// Undoes what the process has handled beyond the event that the context has just entered.
-    #[cold]
-    fn make_way_for_straggler(&mut self, index: usize) {
-        let key = self.ctx.key;
-        self.route_and_remember();
-        self.roll_back_for(&key, false);
-        self.ctx.enter(key, index, &self.slots[index].rng);
-        self.ctx.open_trace();
-        // The queue and the anti-messages have changed.
-        self.ctx.fence = 0;
-    }
-
-    /// Files what the running event has left, if that is more than a word of log.
-    #[inline(never)]
-    fn spill(&mut self, id: RecordId) {
-        if std::mem::take(&mut self.ctx.unusual) {
-            self.ctx.close_trace();
-            self.keep_output();
-        }
-        self.counts.log_bits += self.tape.bits();
-        self.history.spill(id, &mut self.tape, &mut self.ctx.saved_streams);
-    }
-
-    /// Puts back the running event, which has failed. If it ran to its end, it has yet to be undone.
-    #[cold]
-    fn park(&mut self, id: RecordId, earlier_sends: usize, ran_to_end: bool) {
-        let Some(Record { envelope, previous, .. }) = self.history.take(id, &Key::MIN) else { return };
-        if ran_to_end {
-            let slot = &mut self.slots[self.ctx.layout.index_of(envelope.key.target)];
-            slot.state.handle_reverse(&envelope.event, &mut self.tape);
-        }
-        self.tape.recycle();
-        self.ctx.discard(earlier_sends);
-        self.counts.parked_events += 1;
-        self.parked = Some((envelope.key, previous));
-        self.post.queue.push(envelope);
+        self.counts.log_bits += blanks.tape.bits().saturating_sub(bits);
+        self.high_water = self.high_water.max(history.add(post.queue.run.take(done), &ctx.sends));
+        post.route(ctx);
+        (done, end)
     }
 
     /// Acts on the anti-messages that come before all pending events.
-    pub(super) fn cancel_due(&mut self) {
+    fn cancel_due(&mut self) {
         while let Some(&Reverse(anti)) = self.post.antis.peek() {
             let first = self.post.queue.first();
             if first < anti {
@@ -213,36 +154,31 @@ impl<P: Process> Partition<P> {
     #[inline(never)]
     pub(super) fn roll_back(&mut self, from: &Key) {
         self.counts.rollbacks += 1;
-        let index = self.ctx.layout.index_of(from.target);
-        while let Some(mut record) = self.history.take(self.slots[index].last, from) {
-            self.ctx.key = record.envelope.key;
-            let slot = &mut self.slots[index];
-            if let Some(mut spill) = record.spill.take() {
-                slot.state.handle_reverse(&record.envelope.event, &mut spill.tape);
-                std::mem::swap(&mut self.ctx.saved_streams, &mut spill.streams);
-                self.ctx.discard(0);
-                self.output.remove(&record.envelope.key);
-                self.history.recycle(spill);
-            } else {
-                self.tape.put_word(record.log);
-                slot.state.handle_reverse(&record.envelope.event, &mut self.tape);
-                self.tape.recycle();
+        let slot = &mut self.slots[self.ctx.layout.index_of(from.target)];
+        while let Some((envelope, record, sends)) =
+            self.history.take(slot.last, from, &mut self.tape, &mut self.ctx.saved_streams)
+        {
+            self.ctx.key = envelope.key;
+            slot.state.handle_reverse(&envelope.event, &mut self.tape);
+            self.tape.recycle();
+            self.ctx.discard(0);
+            self.output.remove(&envelope.key);
+            for send in sends {
+                self.post.route_anti(send.anti(), &self.ctx.layout);
             }
-            for send in 0..record.sends {
-                self.post.route_anti(self.history.send(&record, send).anti(), &self.ctx.layout);
-            }
-            (slot.rng, slot.last) = (record.rng, record.previous);
+            (slot.rng, slot.last) = (record.rng.clone(), record.previous);
             self.counts.rolled_back_events += 1;
-            self.counts.anti_messages += u64::from(record.sends);
-            self.post.queue.push(record.envelope);
+            self.counts.anti_messages += sends.len() as u64;
+            self.post.queue.push(envelope);
         }
     }
 
     /// Undoes every event at or above `gvt`, and commits the rest.
     pub(super) fn rewind(&mut self, gvt: &Key) {
         self.collect_fossils(gvt);
-        for id in self.history.ids() {
-            if let Some(&key) = self.history.key(id).filter(|&key| key >= gvt) {
+        for key in Vec::from_iter(self.history.keys().filter(|key| key >= gvt)) {
+            if self.history.events().key(self.slots[self.ctx.layout.index_of(key.target)].last) >= Some(&key)
+            {
                 self.roll_back(&key);
             }
         }

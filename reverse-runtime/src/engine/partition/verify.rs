@@ -95,7 +95,7 @@ impl<P: Process> Partition<P> {
                 snapshot_bytes += state.len();
                 (key, state)
             });
-            self.speculate(&Key::MAX, 1);
+            self.speculate(&Key::MAX, 1, REHEARSAL as usize);
             events += 1;
         }
 

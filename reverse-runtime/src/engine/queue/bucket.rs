@@ -59,9 +59,16 @@ impl<E> Bucket<E> {
 
     #[inline(always)]
     pub fn push(&mut self, envelope: Envelope<E>, pool: &mut Pool<E>) {
-        if self.tail.len() == self.tail.capacity() {
+        self.push_with(pool, || Some(envelope));
+    }
+
+    #[inline(always)]
+    pub fn push_with(&mut self, pool: &mut Pool<E>, take: impl FnOnce() -> Option<Envelope<E>>) {
+        // A loop, so that the compiler knows that there is room.
+        while self.tail.len() == self.tail.capacity() {
             self.add_chunk(pool);
         }
+        let Some(envelope) = take() else { return };
         self.tail.push(envelope);
         // A chunk fills so slowly that it has left the cache by the time that its next line is needed.
         prefetch(self.tail.as_ptr_range().end.wrapping_byte_add(64));

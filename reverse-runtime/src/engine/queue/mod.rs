@@ -13,7 +13,7 @@ mod tests;
 
 use super::key::{Envelope, Key};
 use bucket::{Bucket, Pool};
-use run::Run;
+pub(crate) use run::Run;
 use rung::Rung;
 use std::cmp::Ordering;
 use std::collections::binary_heap::{BinaryHeap, PeekMut};
@@ -26,7 +26,8 @@ const HANDFUL: usize = 12;
 const MOST_RUNGS: usize = 8;
 
 pub(crate) struct Queue<E> {
-    run: Run<E>,
+    /// Holds the first event, once that is [ready](Self::ready).
+    pub run: Run<E>,
     heap: BinaryHeap<Earliest<E>>,
     /// How many events have gone to the heap since a bucket was last opened.
     heap_pushes: usize,
@@ -62,13 +63,29 @@ impl<E> Queue<E> {
 
     #[inline(always)]
     pub fn push(&mut self, envelope: Envelope<E>) {
+        self.push_with(envelope.key.time, || Some(envelope));
+    }
+
+    /// Pushes an event at `time`, which `take` hands over only once its place is ready. That lets the
+    /// compiler copy it straight there.
+    #[inline(always)]
+    pub fn push_with(&mut self, time: u64, take: impl FnOnce() -> Option<Envelope<E>>) {
         for rung in &mut self.rungs {
-            let bucket = rung.bucket_of(envelope.key.time);
+            let bucket = rung.bucket_of(time);
             if bucket >= rung.next {
-                return rung.buckets[bucket].push(envelope, &mut self.pool);
+                return rung.buckets[bucket].push_with(&mut self.pool, take);
             }
         }
-        self.push_to_front(envelope);
+        take().into_iter().for_each(|envelope| self.push_to_front(envelope));
+    }
+
+    /// Pushes all of `events`, and leaves none there.
+    #[inline(never)]
+    pub fn append(&mut self, events: &mut Vec<Envelope<E>>) {
+        let mut events = events.drain(..);
+        while let Some(next) = events.as_slice().first() {
+            self.push_with(next.key.time, || events.next());
+        }
     }
 
     #[inline(never)]
@@ -107,7 +124,7 @@ impl<E> Queue<E> {
         self.heap.peek().map_or(in_run, |first| in_run.min(first.0.key))
     }
 
-    /// Readies the first event for [`pop`](Self::pop), if it is below `limit`. Returns a time before which
+    /// Puts the first event at the front of the run, if it is below `limit`. Returns a time before which
     /// further events can be popped with no more ado, so long as none is pushed.
     #[inline(never)]
     pub fn ready(&mut self, limit: &Key) -> Option<u64> {
@@ -121,28 +138,10 @@ impl<E> Queue<E> {
         Some(self.heap.peek().map_or(limit.time, |top| limit.time.min(top.0.key.time)))
     }
 
-    /// Takes an event that is [ready](Self::ready).
-    #[inline(always)]
-    pub fn pop(&mut self) -> Option<Envelope<E>> {
-        self.run.pop()
-    }
-
-    /// Whether the event that [`pop`](Self::pop) would take is before `time`.
-    #[inline(always)]
-    pub fn has_ready_before(&self, time: u64) -> bool {
-        self.run.peek(0).is_some_and(|first| first.key.time < time)
-    }
-
     /// Takes the first event if it is below `limit`.
     pub fn pop_below(&mut self, limit: &Key) -> Option<Envelope<E>> {
         self.ready(limit)?;
-        self.pop()
-    }
-
-    /// The target of an event that is about `distance` from the front, for prefetching.
-    #[inline(always)]
-    pub fn upcoming(&self, distance: usize) -> Option<u32> {
-        self.run.peek(distance).map(|envelope| envelope.key.target)
+        self.run.pop()
     }
 
     /// Fills the empty run, unless there are no events.

@@ -5,7 +5,7 @@
 use super::bucket::{Bucket, Pool};
 use crate::engine::key::Envelope;
 
-pub(super) struct Run<E> {
+pub(crate) struct Run<E> {
     /// Latest first.
     events: Vec<Envelope<E>>,
     cells: Vec<u32>,
@@ -35,13 +35,31 @@ impl<E> Run<E> {
         self.events.pop()
     }
 
+    /// Whether more than `rest` events are left, and the first is before `time`.
+    #[inline(always)]
+    pub fn goes_on(&self, rest: usize, time: u64) -> bool {
+        self.events.len() > rest && self.events.last().is_some_and(|first| first.key.time < time)
+    }
+
+    /// All events, latest first.
+    #[inline(always)]
+    pub fn events(&self) -> &[Envelope<E>] {
+        &self.events
+    }
+
+    /// Takes the first `count` events, in order.
+    #[inline(always)]
+    pub fn take(&mut self, count: usize) -> impl Iterator<Item = Envelope<E>> {
+        self.events.drain(self.events.len() - count..).rev()
+    }
+
     /// Adds an event that comes before all the others.
     pub fn push(&mut self, first: Envelope<E>) {
         self.events.push(first);
     }
 
     /// Sorts a bucket, whose times lie in `least..=greatest`, into this run, which must be empty.
-    pub fn fill(&mut self, bucket: &mut Bucket<E>, (least, greatest): (u64, u64), pool: &mut Pool<E>) {
+    pub(super) fn fill(&mut self, bucket: &mut Bucket<E>, (least, greatest): (u64, u64), pool: &mut Pool<E>) {
         let len = bucket.len();
         self.events.clear();
         self.events.reserve(len);
