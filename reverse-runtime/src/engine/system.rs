@@ -37,6 +37,15 @@ pub(crate) fn prefer_huge_pages<T>(array: &mut Vec<T>) {
     let _ = array;
 }
 
+/// Gives the system back the memory of small blocks that have been freed, which glibc would keep.
+pub(crate) fn return_freed_memory() {
+    #[cfg(all(target_os = "linux", target_env = "gnu"))]
+    // SAFETY: the call touches only memory that is not allocated.
+    unsafe {
+        libc::malloc_trim(0);
+    }
+}
+
 /// The core that the calling thread is on.
 pub(crate) fn current_core() -> Option<usize> {
     #[cfg(target_os = "linux")]

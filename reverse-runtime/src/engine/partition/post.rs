@@ -5,7 +5,7 @@ use crate::engine::key::{Envelope, Key};
 use crate::engine::placement::Layout;
 use crate::engine::queue::Queue;
 use crate::engine::transport::{Batch, Transport};
-use crate::engine::{Context, Statistics};
+use crate::engine::{Context, Statistics, system};
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 
@@ -111,10 +111,15 @@ impl<E> Post<E> {
     /// Hands over the pending events that are not cancelled. No cancelled event may be in the history.
     pub fn drain(&mut self, mut take: impl FnMut(Envelope<E>)) {
         let antis = std::mem::take(&mut self.antis).into_sorted_vec();
+        let is_large = self.queue.bytes() > 2 << 20;
         std::mem::replace(&mut self.queue, Queue::new()).drain(|envelope| {
             if antis.binary_search(&Reverse(envelope.key.anti())).is_err() {
                 take(envelope);
             }
         });
+        // The arrays of the results come next, and would lie beside the scattered chunks of the queue.
+        if is_large {
+            system::return_freed_memory();
+        }
     }
 }
