@@ -1,24 +1,44 @@
-//! A stack of bit fields whose oldest end can be let go.
+//! A stack of choices and numbers whose oldest end can be let go.
 //!
-//! Whether a field crosses from one word into the next is as good as random, so nothing branches on it:
-//! every field is written to and read from a pair of words.
+//! Numbers lie in whole bytes. Choices are shifted into one word, which joins the bytes when a choice finds
+//! it full, and comes back as soon as that choice is popped. So either takes a handful of instructions.
 
 #[derive(Default)]
 pub(super) struct BitStack {
-    /// The newest bits are the highest. Those from `end` on mean nothing.
-    words: Vec<u64>,
-    end: usize,
-    /// How many words have been cut from the front of `words`.
+    /// The newest choices are the lowest bits, and a set bit marks where the oldest end. Or 0, at the start.
+    word: u64,
+    bytes: Vec<u8>,
+    /// How many bits of the words in `bytes` are not choices.
+    padding: u64,
+    /// How many bytes have been cut from the front.
     cut: u64,
     /// The position below which bits are committed.
     floor: u64,
+}
+
+/// The top of the stack at some moment.
+#[cfg(feature = "engine")]
+#[derive(Clone, Copy, Default)]
+pub(super) struct Top {
+    word: u64,
+    bytes: usize,
+}
+
+#[inline]
+fn choice_bits(word: u64) -> u64 {
+    (word | 1).ilog2().into()
 }
 
 impl BitStack {
     /// The number of bits pushed and not popped, committed ones included.
     #[inline]
     pub(super) fn position(&self) -> u64 {
-        self.cut * 64 + self.end as u64
+        (8 * self.byte_position() + choice_bits(self.word)).wrapping_sub(self.padding)
+    }
+
+    #[inline]
+    pub(super) fn byte_position(&self) -> u64 {
+        self.cut + self.bytes.len() as u64
     }
 
     #[inline]
@@ -27,99 +47,98 @@ impl BitStack {
     }
 
     pub(super) fn allocated_bytes(&self) -> usize {
-        self.words.capacity() * size_of::<u64>()
+        self.bytes.capacity()
     }
 
-    /// `value` must fit in `width` bits, and `width` is at most 64.
+    /// `value` must fit in `width` bits, and `width` is at most 63.
     #[inline]
     pub(super) fn push(&mut self, value: u64, width: u32) {
-        debug_assert!(width == 64 || value >> width == 0);
-        let (start, offset) = (self.end, self.end % 64);
-        let Some([low, high]) = self.words.get_mut(start / 64..start / 64 + 2) else {
-            return self.grow_and_push(value, width);
-        };
-        *low = *low & !(u64::MAX << offset) | value << offset;
-        if width > 1 {
-            // Two shifts, because one of 64 would overflow.
-            *high = value >> 1 >> (63 - offset);
+        debug_assert!(width < 64 && value >> width == 0);
+        let mut word = self.word;
+        if width > 0 && word.wrapping_sub(1) >= u64::MAX >> width {
+            self.store_word();
+            word = 1;
         }
-        self.end = start + width as usize;
+        self.word = word << width | value;
     }
 
     #[cold]
     #[inline(never)]
-    fn grow_and_push(&mut self, value: u64, width: u32) {
-        self.words.resize((2 * self.words.len()).max(8), 0);
-        self.push(value, width);
+    fn store_word(&mut self) {
+        self.push_bytes(self.word.to_ne_bytes());
+        self.padding = self.padding.wrapping_add(64 - choice_bits(self.word));
     }
 
     #[inline]
     pub(super) fn pop(&mut self, width: u32) -> u64 {
-        let Some(start) = self.end.checked_sub(width as usize) else { super::exhausted() };
-        self.end = start;
-        self.read(start, width)
-    }
-
-    #[inline]
-    fn read(&self, start: usize, width: u32) -> u64 {
-        let Some(&[low, high]) = self.words.get(start / 64..start / 64 + 2) else {
-            return self.read_last_word(start, width);
-        };
-        let pair = if width > 1 { u128::from(high) << 64 | u128::from(low) } else { u128::from(low) };
-        (pair >> (start % 64)) as u64 & mask(width)
+        let word = self.word;
+        self.word = word >> width;
+        if width > 0 && self.word <= 1 {
+            self.fetch_word();
+        }
+        word & !(u64::MAX << width)
     }
 
     #[cold]
-    fn read_last_word(&self, start: usize, width: u32) -> u64 {
-        self.words.get(start / 64).map_or(0, |word| word >> (start % 64) & mask(width))
+    #[inline(never)]
+    fn fetch_word(&mut self) {
+        if self.word == 0 {
+            super::exhausted();
+        }
+        self.word = u64::from_ne_bytes(self.pop_bytes());
+        self.padding = self.padding.wrapping_sub(64 - choice_bits(self.word));
     }
 
-    /// The number of zeros above the newest one, up to 64.
+    /// The number of zeros at the low end of the newest choice.
     #[inline]
     pub(super) fn zeros_on_top(&self) -> u32 {
-        let width = self.end.min(64) as u32;
-        self.read(self.end - width as usize, width).leading_zeros() - (64 - width)
+        self.word.trailing_zeros()
+    }
+
+    #[inline]
+    pub(super) fn push_bytes<const N: usize>(&mut self, number: [u8; N]) {
+        self.bytes.extend_from_slice(&number);
+    }
+
+    #[inline]
+    pub(super) fn pop_bytes<const N: usize>(&mut self) -> [u8; N] {
+        let Some((rest, &number)) = self.bytes.split_last_chunk() else { super::exhausted() };
+        self.bytes.truncate(rest.len());
+        number
     }
 
     #[cfg(feature = "engine")]
     #[inline(always)]
-    pub(super) fn end(&self) -> usize {
-        self.end
+    pub(super) fn top(&self) -> Top {
+        Top { word: self.word, bytes: self.bytes.len() }
     }
 
-    /// Pushes the bits between two [ends](Self::end) on another stack.
+    /// Lets an empty stack pop what was pushed here between two moments.
     #[cfg(feature = "engine")]
-    pub(super) fn copy_to(&self, bits: std::ops::Range<usize>, to: &mut Self) {
-        for start in bits.clone().step_by(64) {
-            let width = (bits.end - start).min(64) as u32;
-            to.push(self.read(start, width), width);
-        }
+    pub(super) fn copy_to(&self, start: Top, end: Top, to: &mut Self) {
+        to.bytes.extend_from_slice(&self.bytes[start.bytes..end.bytes]);
+        to.word = end.word;
     }
 
     /// Forgets everything, and gives back memory that is far more than was last needed.
     #[cfg(feature = "engine")]
     #[inline]
     pub(super) fn recycle(&mut self) {
-        if self.words.len() > 4 * (self.end / 64) + 512 {
-            self.words = Vec::new();
+        if self.bytes.capacity() > 4 * self.bytes.len() + 4096 {
+            self.bytes = Vec::new();
         }
-        (self.end, self.cut, self.floor) = (0, 0, 0);
+        self.bytes.clear();
+        (self.word, self.padding, self.cut, self.floor) = (0, 0, 0, 0);
     }
 
-    pub(super) fn commit(&mut self, position: u64) {
+    /// Takes the two positions of one moment.
+    pub(super) fn commit(&mut self, position: u64, byte_position: u64) {
         self.floor = self.floor.max(position);
-        let (used, dead) =
-            (self.end.div_ceil(64), ((self.floor / 64 - self.cut) as usize).min(self.end / 64));
-        // Moving the live words only once they are the smaller half keeps commits amortised O(1).
-        if dead * 2 >= used {
-            self.words.copy_within(dead..used, 0);
-            self.end -= dead * 64;
+        let dead = (byte_position.saturating_sub(self.cut) as usize).min(self.bytes.len());
+        // Moving the live bytes only once they are the smaller half keeps commits amortised O(1).
+        if dead * 2 >= self.bytes.len() {
+            self.bytes.drain(..dead);
             self.cut += dead as u64;
         }
     }
-}
-
-#[inline]
-fn mask(width: u32) -> u64 {
-    ((1_u128 << width) - 1) as u64
 }

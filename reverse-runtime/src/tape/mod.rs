@@ -10,7 +10,7 @@ mod values;
 use bits::BitStack;
 #[cfg(feature = "engine")]
 pub(crate) use entries::Boundary;
-use std::any::{Any, TypeId};
+use std::any::Any;
 use std::fmt;
 use values::ValueStack;
 
@@ -42,6 +42,7 @@ pub struct Tape {
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub struct Mark {
     bits: u64,
+    bytes: u64,
     value_words: u64,
     value_bytes: u64,
 }
@@ -50,26 +51,12 @@ pub struct Mark {
 /// of type fold away when `T` is known.
 macro_rules! for_each_number {
     ($visit:ident) => {
-        $visit!(u8, |n| n as u64, |bits| bits as u8);
-        $visit!(u16, |n| n as u64, |bits| bits as u16);
-        $visit!(u32, |n| n as u64, |bits| bits as u32);
-        $visit!(u64, |n| n, |bits| bits);
-        $visit!(usize, |n| n as u64, |bits| bits as usize);
-        $visit!(i8, |n| n as u8 as u64, |bits| bits as i8);
-        $visit!(i16, |n| n as u16 as u64, |bits| bits as i16);
-        $visit!(i32, |n| n as u32 as u64, |bits| bits as i32);
-        $visit!(i64, |n| n as u64, |bits| bits as i64);
-        $visit!(isize, |n| n as usize as u64, |bits| bits as isize);
-        $visit!(f32, |n| n.to_bits() as u64, |bits| f32::from_bits(bits as u32));
-        $visit!(f64, |n| n.to_bits(), |bits| f64::from_bits(bits));
-        $visit!(bool, |n| n as u64, |bits| bits != 0);
+        $visit!(u8, u16, u32, u64, u128, usize, i8, i16, i32, i64, i128, isize, f32, f64)
     };
 }
 
-#[inline(always)]
-fn number_width<T: 'static>() -> u32 {
-    if TypeId::of::<T>() == TypeId::of::<bool>() { 1 } else { 8 * size_of::<T>() as u32 }
-}
+/// Counts with this many binary digits or more are logged whole.
+const LONG_COUNT: u32 = 32;
 
 #[inline(always)]
 fn choice_width(ways: usize) -> u32 {
@@ -105,6 +92,7 @@ impl Tape {
     pub fn mark(&self) -> Mark {
         Mark {
             bits: self.bits.position(),
+            bytes: self.bits.byte_position(),
             value_words: self.values.position(),
             value_bytes: self.value_bytes,
         }
@@ -122,7 +110,7 @@ impl Tape {
             "the mark lies beyond the end of the tape: it was undone, or belongs to another tape"
         );
         self.committed_value_bytes = self.committed_value_bytes.max(mark.value_bytes);
-        self.bits.commit(mark.bits);
+        self.bits.commit(mark.bits, mark.bytes);
         self.values.commit(mark.value_words);
     }
 
@@ -145,28 +133,33 @@ impl Tape {
     #[inline]
     pub fn push_choice(&mut self, way: usize, ways: usize) {
         assert!(way < ways, "there is no way {way} among {ways}");
-        self.bits.push(way as u64, choice_width(ways));
+        match choice_width(ways) {
+            64 => self.push(way),
+            width => self.bits.push(way as u64, width),
+        }
     }
 
     /// Takes back what [`push_choice`](Self::push_choice) logged with the same `ways`.
     #[inline]
     pub fn pop_choice(&mut self, ways: usize) -> usize {
-        self.bits.pop(choice_width(ways)) as usize
+        match choice_width(ways) {
+            64 => self.pop(),
+            width => self.bits.pop(width) as usize,
+        }
     }
 
-    /// Logs a number with no known maximum in 2⌊lg(`count` + 1)⌋ + 1 bits (Elias's gamma code).
+    /// Logs a number with no known maximum in 2⌊lg(`count` + 1)⌋ + 1 bits (Elias's gamma code), and
+    /// never more than 97.
     #[inline]
     pub fn push_count(&mut self, count: usize) {
-        let Some(code) = (count as u64).checked_add(1) else {
-            self.bits.push(0, 64);
-            return;
-        };
+        let code = (count as u64).saturating_add(1);
         let zeros = code.ilog2();
-        if zeros < 32 {
-            self.bits.push(code, 2 * zeros + 1);
+        if zeros < LONG_COUNT {
+            // The code's leading one moves down next to the zeros, which are read first.
+            self.bits.push(((code ^ 1 << zeros) << 1 | 1) << zeros, 2 * zeros + 1);
         } else {
-            self.bits.push(code, zeros + 1);
-            self.bits.push(0, zeros);
+            self.push(count);
+            self.bits.push(1 << LONG_COUNT, LONG_COUNT + 1);
         }
     }
 
@@ -174,21 +167,29 @@ impl Tape {
     #[inline]
     pub fn pop_count(&mut self) -> usize {
         let zeros = self.bits.zeros_on_top();
-        self.bits.pop(zeros);
-        if zeros == 64 { usize::MAX } else { (self.bits.pop(zeros + 1) - 1) as usize }
+        if zeros < LONG_COUNT {
+            ((self.bits.pop(2 * zeros + 1) >> (zeros + 1) | 1 << zeros) - 1) as usize
+        } else {
+            self.bits.pop(LONG_COUNT + 1);
+            self.pop()
+        }
     }
 
     /// Saves a value until it is popped or committed.
     #[inline]
     pub fn push<T: Send + 'static>(&mut self, value: T) {
+        let any = &value as &dyn Any;
         macro_rules! push_if {
-            ($number:ty, |$n:ident| $to_bits:expr, $from_bits:expr) => {
-                if let Some(&$n) = (&value as &dyn Any).downcast_ref::<$number>() {
-                    return self.bits.push($to_bits, number_width::<$number>());
+            ($($number:ty),+) => {$(
+                if let Some(number) = any.downcast_ref::<$number>() {
+                    return self.bits.push_bytes(number.to_ne_bytes());
                 }
-            };
+            )+};
         }
         for_each_number!(push_if);
+        if let Some(&bit) = any.downcast_ref() {
+            return self.push_bit(bit);
+        }
         self.values.push(value);
         self.value_bytes += size_of::<T>() as u64;
     }
@@ -200,15 +201,18 @@ impl Tape {
     #[inline]
     pub fn pop<T: 'static>(&mut self) -> T {
         let mut number: Option<T> = None;
+        let any = &mut number as &mut dyn Any;
         macro_rules! pop_if {
-            ($number:ty, $to_bits:expr, |$bits:ident| $from_bits:expr) => {
-                if let Some(slot) = (&mut number as &mut dyn Any).downcast_mut::<Option<$number>>() {
-                    let $bits = self.bits.pop(number_width::<$number>());
-                    *slot = Some($from_bits);
+            ($($number:ty),+) => {$(
+                if let Some(slot) = any.downcast_mut() {
+                    *slot = Some(<$number>::from_ne_bytes(self.bits.pop_bytes()));
                 }
-            };
+            )+};
         }
         for_each_number!(pop_if);
+        if let Some(slot) = any.downcast_mut() {
+            *slot = Some(self.pop_bit());
+        }
         number.unwrap_or_else(|| {
             let value = self.values.pop();
             self.value_bytes -= size_of::<T>() as u64;

@@ -38,7 +38,7 @@ fn record(tape: &mut Tape, kind: u64, bits: u64, token: &Arc<()>) -> Record {
         }
         3 | 4 => {
             tape.push_count(number);
-            let width = if bits == u64::MAX { 64 } else { 2 * u64::from((number as u128 + 1).ilog2()) + 1 };
+            let width = if bits >= u32::MAX.into() { 97 } else { 2 * u64::from((bits + 1).ilog2()) + 1 };
             Record(Box::new(move |tape| assert_eq!(tape.pop_count(), number)), width, false)
         }
         5 => Record(value(tape, bits & 1 == 1).0, 1, false),
@@ -109,6 +109,37 @@ fn it_behaves_like_a_list_of_records() {
         assert_eq!(Arc::strong_count(&token), 1);
     }
     assert!(popped > 5000 && committed > 2000);
+}
+
+#[cfg(feature = "engine")]
+#[test]
+fn entries_leave_in_any_order() {
+    for seed in 0..200 {
+        let mut random = Clcg4::stream(seed);
+        let (mut tape, mut scratch, token) = (Tape::new(), Tape::new(), Arc::new(()));
+        let (mut entries, mut start) = (Vec::new(), super::Boundary::default());
+        for _ in 0..40 {
+            let mut log = |_| {
+                let bits = random.integer(0, u64::MAX) >> random.integer(0, 63);
+                record(&mut tape, random.integer(0, 24), bits, &token)
+            };
+            let records: Vec<_> = (0..seed % 6).map(&mut log).collect();
+            // As when a forward form panics and undoes itself.
+            (log(0).0)(&mut tape);
+            let end = tape.end_entry();
+            entries.push((std::mem::replace(&mut start, end), end, records));
+        }
+        for _ in 0..30 {
+            let (start, end, records) = entries.swap_remove(random.integer(0, entries.len() - 1));
+            tape.move_entry(start, end, &mut scratch);
+            records.into_iter().rev().for_each(|Record(check, ..)| check(&mut scratch));
+            scratch.recycle();
+            let held = entries.iter().flat_map(|entry| &entry.2).filter(|record| record.2).count();
+            assert_eq!(Arc::strong_count(&token) - 1, held);
+        }
+        if seed % 2 == 0 { tape.recycle() } else { drop(tape) }
+        assert_eq!(Arc::strong_count(&token), 1);
+    }
 }
 
 #[test]

@@ -95,10 +95,12 @@ impl ValueStack {
         }
         // SAFETY: the stack is not empty, so a record ends at its top.
         let kind = unsafe { self.kind_before(self.words.len()) };
-        if kind.id != TypeId::of::<T>() {
+        let wanted = kind_of::<T>();
+        // One type may have several copies of its kind.
+        if !std::ptr::eq(kind, wanted) && kind.id != wanted.id {
             super::mismatched(type_name::<T>(), (kind.name)());
         }
-        let start = self.words.len() - kind.words;
+        let start = self.words.len() - wanted.words;
         // SAFETY: the record holds a `T`, and leaves the stack as the value is read.
         unsafe {
             self.words.set_len(start);
