@@ -7,9 +7,13 @@
 use super::supervisor::Tally;
 use std::time::{Duration, Instant};
 
-/// A run that keeps this many cores at useful work is left alone.
+/// A run that keeps this many cores at useful work is left alone, but for audits.
 const CLEARLY_PARALLEL: f64 = 1.5;
 const SHORTEST_PERIOD: Duration = Duration::from_millis(2);
+const FEWEST_EVENTS: u64 = 64;
+/// Busy cores may be busy saving state, which only a trial can show. The first such audit comes when the run
+/// has lasted this many times as long as the trial will, and each later one after four times as long again.
+const FIRST_AUDIT: f64 = 80.0;
 /// Periods between trials. The wait doubles with each trial that fails.
 const PATIENCE: std::ops::RangeInclusive<u32> = 12..=200;
 
@@ -19,6 +23,9 @@ pub(super) struct Governor {
     rival_rate: f64,
     patience: u32,
     periods_to_trial: u32,
+    /// How many trials' worth of time the run has been clearly parallel, and how many make an audit due.
+    unaudited: f64,
+    audit_after: f64,
     /// The start of the period being measured.
     start: Option<(Instant, Tally)>,
 }
@@ -30,6 +37,8 @@ impl Governor {
             rival_rate: 0.0,
             patience: *PATIENCE.start(),
             periods_to_trial: 0,
+            unaudited: 0.0,
+            audit_after: FIRST_AUDIT,
             start: None,
         }
     }
@@ -40,13 +49,16 @@ impl Governor {
         let committed = tally.committed.saturating_sub(before.committed);
         // A change moves every process and event, at about two nanoseconds a byte.
         let period = SHORTEST_PERIOD.max(Duration::from_nanos(8 * tally.bytes as u64));
-        if now - since < period || committed < 64 {
+        if now - since < period || committed < FEWEST_EVENTS {
             return false;
         }
         let rate = committed as f64 / (now - since).as_secs_f64();
         let event_seconds =
             (tally.busy - before.busy).as_secs_f64() / (tally.processed - before.processed) as f64;
         let useful_cores = (rate * event_seconds).min(tally.threads as f64);
+
+        // Near the end, a change would not earn its cost back.
+        let has_time = (1.0 - tally.progress) / (tally.progress - before.progress) > 3.0;
 
         let switch = if self.on_trial {
             self.on_trial = false;
@@ -57,14 +69,18 @@ impl Governor {
         } else if is_parallel && useful_cores >= CLEARLY_PARALLEL {
             self.patience = *PATIENCE.start();
             self.periods_to_trial = self.periods_to_trial.saturating_sub(1);
-            false
+            let trial_seconds = period.as_secs_f64().max(FEWEST_EVENTS as f64 * event_seconds);
+            self.unaudited += (now - since).as_secs_f64() / trial_seconds;
+            self.on_trial = self.unaudited >= self.audit_after && has_time;
+            if self.on_trial {
+                (self.unaudited, self.audit_after) = (0.0, 4.0 * self.audit_after);
+            }
+            self.on_trial
         } else {
             // Threads that have fallen well behind the sequential rate get no more patience.
             let wait = if is_parallel && rate < 0.8 * self.rival_rate { self.patience / 2 + 1 } else { 1 };
             self.periods_to_trial = self.periods_to_trial.saturating_sub(wait);
-            // Near the end, a change would not earn its cost back.
-            let periods_left = (1.0 - tally.progress) / (tally.progress - before.progress);
-            self.on_trial = self.periods_to_trial == 0 && periods_left > 3.0;
+            self.on_trial = self.periods_to_trial == 0 && has_time;
             self.on_trial
         };
         if switch {
@@ -84,8 +100,9 @@ impl Governor {
 mod tests {
     use super::*;
 
-    /// The share of 4,000 milliseconds spent in parallel, given events per millisecond in either way.
-    fn parallel_share(parallel: impl Fn(u32) -> u64, sequential: u64) -> f64 {
+    /// The share of 4,000 milliseconds spent in parallel, given events per millisecond in either way,
+    /// if speculation makes an event take `cost` times as long.
+    fn parallel_share(parallel: impl Fn(u32) -> u64, sequential: u64, cost: u64) -> f64 {
         let (mut governor, mut tally, start) = (Governor::new(), Tally::default(), Instant::now());
         let (mut is_parallel, mut in_parallel) = (true, 0);
         for millisecond in 0..4000 {
@@ -93,7 +110,8 @@ mod tests {
             in_parallel += u32::from(is_parallel);
             tally.committed += events;
             tally.processed += events;
-            tally.busy += Duration::from_nanos(events * 1_000_000 / sequential);
+            tally.busy +=
+                Duration::from_nanos(if is_parallel { cost } else { 1 } * events * 1_000_000 / sequential);
             tally.threads = 2;
             if governor.should_switch(is_parallel, start + Duration::from_millis(millisecond.into()), &tally)
             {
@@ -105,15 +123,23 @@ mod tests {
 
     #[test]
     fn the_faster_way_gets_nearly_all_the_time() {
-        assert_eq!(parallel_share(|_| 1900, 1000), 1.0);
-        assert!(parallel_share(|_| 1200, 1000) > 0.97);
-        assert!(parallel_share(|_| 300, 1000) < 0.03);
+        assert!(parallel_share(|_| 1900, 1000, 1) > 0.997);
+        assert!(parallel_share(|_| 1200, 1000, 1) > 0.97);
+        assert!(parallel_share(|_| 300, 1000, 1) < 0.03);
+    }
+
+    #[test]
+    fn cores_that_are_busy_saving_state_are_found_out() {
+        assert!(parallel_share(|_| 95, 1000, 20) < 0.07);
     }
 
     #[test]
     fn threads_come_back_when_they_pay_again() {
-        let share =
-            parallel_share(|millisecond| if (1000..2000).contains(&millisecond) { 300 } else { 1900 }, 1000);
+        let share = parallel_share(
+            |millisecond| if (1000..2000).contains(&millisecond) { 300 } else { 1900 },
+            1000,
+            1,
+        );
         assert!((0.64..0.77).contains(&share), "{share}");
     }
 }

@@ -137,7 +137,11 @@ fn entries_leave_in_any_order() {
             let held = entries.iter().flat_map(|entry| &entry.2).filter(|record| record.2).count();
             assert_eq!(Arc::strong_count(&token) - 1, held);
         }
-        if seed % 2 == 0 { tape.recycle() } else { drop(tape) }
+        if seed % 2 == 0 {
+            tape.recycle()
+        } else {
+            drop(tape)
+        }
         assert_eq!(Arc::strong_count(&token), 1);
     }
 }

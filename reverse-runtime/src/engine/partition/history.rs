@@ -26,6 +26,11 @@ impl RecordId {
     pub fn plus(self, records: usize) -> Self {
         Self(self.0 + records as u64)
     }
+
+    #[inline(always)]
+    pub fn since(self, earlier: Self) -> usize {
+        (self.0 - earlier.0) as usize
+    }
 }
 
 /// What it takes to undo an event, besides the event and its parts of the page.

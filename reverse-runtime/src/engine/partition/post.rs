@@ -53,7 +53,9 @@ impl<E> Post<E> {
             if layout.is_here(key.target) {
                 self.queue.push_with(key.time, || sends.next());
             } else {
-                self.outbox(layout.partition_of(key.target)).events.extend(sends.next());
+                let outbox = &mut self.outbox(layout.partition_of(key.target)).events;
+                outbox.reserve(1);
+                sends.next().into_iter().for_each(|envelope| outbox.push(envelope));
             }
         }
     }
@@ -66,7 +68,7 @@ impl<E> Post<E> {
     }
 
     /// The batch for a partition, to which the caller must add something.
-    #[inline]
+    #[inline(always)]
     pub fn outbox(&mut self, partition: usize) -> &mut Batch<E> {
         let outbox = self.outboxes[partition].get_or_insert_default();
         if outbox.is_empty() {

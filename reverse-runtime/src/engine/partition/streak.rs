@@ -96,35 +96,35 @@ fn fill_in<P: Process>(
     tape: &mut Tape,
     rare: &mut Rare<'_, P::Event>,
 ) -> (usize, End) {
-    let (mut done, mut events) = (0, events);
-    while let [later @ .., envelope] = events
-        && let Some(record) = records.get_mut(done)
-    {
-        let slot = enter(&envelope.key, events.get(later.len().wrapping_sub(PREFETCH_DISTANCE)), slots, ctx);
-        record.rng.clone_from(&slot.rng);
+    let (mut events, mut id, mut end) = (events.iter(), rare.first, End::Plain);
+    for record in records {
+        let Some(envelope) = events.next_back() else { break };
+        let slot = enter(&envelope.key, events.clone().nth_back(PREFETCH_DISTANCE), slots, ctx);
+        record.rng.clone_from(&ctx.rng);
         record.previous = slot.last;
         if envelope.key.time <= rare.high_water && rare.earlier.key(slot.last) > Some(&envelope.key) {
-            return (done, End::Straggler);
+            end = End::Straggler;
+            break;
         }
         slot.state.handle_forward(&envelope.event, ctx, tape);
         if ctx.unusual {
             std::hint::cold_path();
             if ctx.fault.is_some() {
-                return (done, End::Fault);
+                end = End::Fault;
+                break;
             }
-            (rare.file_unusual)(ctx, rare.first.plus(done));
+            (rare.file_unusual)(ctx, id);
             ctx.unusual = false;
         }
         slot.rng.clone_from(&ctx.rng);
-        slot.last = rare.first.plus(done);
+        (slot.last, id) = (id, id.plus(1));
         record.ends.log = tape.end_entry();
         record.ends.sends = rare.sends + ctx.sends.len();
-        (done, events) = (done + 1, later);
-        if later.last().is_none_or(|next| next.key.time >= ctx.fence) {
+        if events.as_slice().last().is_none_or(|next| next.key.time >= ctx.fence) {
             break;
         }
     }
-    (done, End::Plain)
+    (id.since(rare.first), end)
 }
 
 /// Readies the context for an event, and returns its process.
