@@ -23,7 +23,8 @@ pub trait Process: Debug + Send {
 
     /// Does what [`handle`](Self::handle) does, and logs on `tape` what it takes to undo that.
     ///
-    /// If it panics, it must leave `self` as it found it, as generated code does.
+    /// The tape may hold the logs of other events, so only add to it. If this method panics, it must leave
+    /// `self` as it found it, as generated code does.
     fn handle_forward(&mut self, event: &Self::Event, ctx: &mut Context<Self::Event>, tape: &mut Tape);
 
     /// Undoes [`handle_forward`](Self::handle_forward), taking back all that it logged.
@@ -99,26 +100,27 @@ pub fn forward_by_copy<P: Process + Clone + 'static>(
 
 /// Declares an enum of process types that is itself a [`Process`], for a model with several kinds.
 ///
-/// The types must share their event type. Dispatch is a `match`; box a variant that is much larger than
-/// the others.
+/// The types must share their event type. The enum may have lifetimes. Dispatch is a `match`; box a variant
+/// that is much larger than the others.
 ///
 /// ```
 /// # use reverse_runtime::{Context, Process, undo_by_copy};
-/// # #[derive(Clone, Debug)] struct Router;
+/// # #[derive(Debug)] struct Router<'a>(&'a [usize]);
 /// # #[derive(Clone, Debug)] struct Terminal;
-/// # impl Process for Router { type Event = (); fn handle(&mut self, _: &(), _: &mut Context<()>) {} undo_by_copy!(); }
+/// # #[reverse_runtime::reversible] impl Process for Router<'_> { type Event = (); fn handle(&mut self, _: &(), _: &mut Context<()>) {} }
 /// # impl Process for Terminal { type Event = (); fn handle(&mut self, _: &(), _: &mut Context<()>) {} undo_by_copy!(); }
 /// use reverse_runtime::{Simulation, process_enum};
 ///
 /// process_enum! {
 ///     #[derive(Debug)]
-///     enum Node {
-///         Router(Router),
+///     enum Node<'a> {
+///         Router(Router<'a>),
 ///         Terminal(Terminal),
 ///     }
 /// }
 ///
-/// let node = |id| if id % 5 == 0 { Node::Router(Router) } else { Node::Terminal(Terminal) };
+/// let routes = vec![0, 5, 10, 15];
+/// let node = |id| if id % 5 == 0 { Node::Router(Router(&routes)) } else { Node::Terminal(Terminal) };
 /// let outcome = Simulation::new(20, node).run()?;
 /// assert!(matches!(outcome.states[5], Node::Router(_)));
 /// # Ok::<(), reverse_runtime::Error>(())
@@ -127,12 +129,14 @@ pub fn forward_by_copy<P: Process + Clone + 'static>(
 macro_rules! process_enum {
     (
         $(#[$meta:meta])*
-        $visibility:vis enum $name:ident { $($(#[$variant_meta:meta])* $variant:ident($process:ty)),+ $(,)? }
+        $visibility:vis enum $name:ident $(<$($lifetime:lifetime),+>)? {
+            $($(#[$variant_meta:meta])* $variant:ident($process:ty)),+ $(,)?
+        }
     ) => {
         $(#[$meta])*
-        $visibility enum $name { $($(#[$variant_meta])* $variant($process)),+ }
+        $visibility enum $name $(<$($lifetime),+>)? { $($(#[$variant_meta])* $variant($process)),+ }
 
-        impl $crate::Process for $name {
+        impl $(<$($lifetime),+>)? $crate::Process for $name $(<$($lifetime),+>)? {
             type Event = $crate::process_enum!(@event $($process),+);
 
             #[inline]

@@ -55,7 +55,7 @@ macro_rules! for_each_number {
     };
 }
 
-/// Counts with this many binary digits or more are logged whole.
+/// Counts whose code would have this many zeros are logged whole.
 const LONG_COUNT: u32 = 32;
 
 #[inline(always)]
@@ -148,8 +148,8 @@ impl Tape {
         }
     }
 
-    /// Logs a number with no known maximum in 2⌊lg(`count` + 1)⌋ + 1 bits (Elias's gamma code), and
-    /// never more than 97.
+    /// Logs a number with no known maximum in 2⌊lg(`count` + 1)⌋ + 1 bits (Elias's gamma code), or
+    /// in 97 from 2³² − 1 on.
     #[inline]
     pub fn push_count(&mut self, count: usize) {
         let code = (count as u64).saturating_add(1);
