@@ -73,8 +73,8 @@ struct Flags {
 
 fn main() -> ExitCode {
     let (cli, flags) = Cli::parse::<Flags>();
-    cli.run(model(flags.servers).end(1000.0), |outcome, report| {
-        report.add("served", outcome.gather(|server| server.served)?.iter().sum::<u64>());
+    cli.run(model(flags.servers).end(1000.0), |outcome, summary| {
+        summary.add("served", outcome.gather(|server| server.served)?.iter().sum::<u64>());
         Ok(())
     })
 }

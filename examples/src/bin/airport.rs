@@ -31,11 +31,11 @@ struct Flags {
 fn main() -> ExitCode {
     let (cli, Flags { airports, arrivals, runway_time, ground_time, flight_time, trace }) = Cli::parse();
     let parameters = Parameters { airports, arrivals, runway_time, ground_time, flight_time, trace };
-    cli.run(parameters.simulation().end(5000.0), |outcome, report| {
+    cli.run(parameters.simulation().end(5000.0), |outcome, summary| {
         let airports = outcome.gather(|airport| (airport.landings, airport.time_in_the_air))?;
         let landings: u64 = airports.iter().map(|(landings, _)| landings).sum();
         let time_in_the_air: f64 = airports.iter().map(|(_, time)| time).sum();
-        report.add("landings", landings).add("mean_time_to_land", time_in_the_air / landings as f64);
+        summary.add("landings", landings).add("mean_time_to_land", time_in_the_air / landings as f64);
         Ok(())
     })
 }

@@ -59,9 +59,9 @@ fn main() -> ExitCode {
     check_memory(parameters.bytes(), &format!("--cells={cells} with --phones={phones}"))
         .unwrap_or_else(|problem| Cli::refuse(problem));
 
-    cli.run(parameters.simulation().end(span.end), |outcome, report| {
+    cli.run(parameters.simulation().end(span.end), |outcome, summary| {
         let results = Results::new(&parameters, outcome)?;
-        report
+        summary
             .add("offered_erlangs", results.offered_erlangs)
             .add("call_attempts", results.call_attempts)
             .add("blocking_probability", results.blocking_probability)

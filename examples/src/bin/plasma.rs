@@ -3,7 +3,7 @@
 use reverse_examples::flags::{count, not_negative, positive};
 use reverse_examples::plasma::{History, Parameters, Shock, draw, jump, stepped, table};
 use reverse_examples::study::{Files, check_memory, finite_end};
-use reverse_runtime::cli::{Cli, Report, clap};
+use reverse_runtime::cli::{Cli, Summary, clap};
 use std::process::ExitCode;
 
 const PAPER: Parameters = Parameters::PAPER;
@@ -89,27 +89,27 @@ fn parameters(cli: &Cli, flags: &Flags) -> Result<Parameters, String> {
     Ok(parameters)
 }
 
-fn add_shock(report: &mut Report, prefix: &str, shock: Option<Shock>) {
-    report.add(&format!("{prefix}shock_speed"), shock.map(|shock| shock.speed));
-    report.add(&format!("{prefix}compression"), shock.map(|shock| shock.compression));
-    report.add(&format!("{prefix}downstream_field"), shock.map(|shock| shock.field));
+fn add_shock(summary: &mut Summary, prefix: &str, shock: Option<Shock>) {
+    summary.add(&format!("{prefix}shock_speed"), shock.map(|shock| shock.speed));
+    summary.add(&format!("{prefix}compression"), shock.map(|shock| shock.compression));
+    summary.add(&format!("{prefix}downstream_field"), shock.map(|shock| shock.field));
 }
 
 fn main() -> ExitCode {
     let (cli, flags) = Cli::parse::<Flags>();
     let parameters = parameters(&cli, &flags).unwrap_or_else(|problem| Cli::refuse(problem));
-    cli.run(parameters.simulation(), |outcome, report| {
+    cli.run(parameters.simulation(), |outcome, summary| {
         let events = History::new(outcome)?;
-        report.add("lookahead", parameters.lookahead);
-        report.add("wake_ups", outcome.reduce(|cell| cell.wake_ups, |a, b| a + b)?);
-        add_shock(report, "", events.shock(&parameters));
-        add_shock(report, "rankine_hugoniot_", jump::fast_shock(&parameters));
+        summary.add("lookahead", parameters.lookahead);
+        summary.add("wake_ups", outcome.reduce(|cell| cell.wake_ups, |a, b| a + b)?);
+        add_shock(summary, "", events.shock(&parameters));
+        add_shock(summary, "rankine_hugoniot_", jump::fast_shock(&parameters));
         if outcome.rank > 0 || !flags.compare && !flags.files.are_wanted() {
             return Ok(());
         }
         let stepped = stepped::solve(&parameters, &events);
-        add_shock(report, "stepped_", stepped.shock(&parameters));
-        report.add("field_difference", events.last.field_difference(&stepped.last));
+        add_shock(summary, "stepped_", stepped.shock(&parameters));
+        summary.add("field_difference", events.last.field_difference(&stepped.last));
         let (events, stepped) = (&events.last, &stepped.last);
         flags
             .files

@@ -69,11 +69,11 @@ fn model(cli: &Cli, flags: &Flags) -> Result<Model, String> {
 fn main() -> ExitCode {
     let (cli, flags) = Cli::parse::<Flags>();
     let model = model(&cli, &flags).unwrap_or_else(|problem| Cli::refuse(problem));
-    cli.run(model.simulation(), |outcome, report| {
+    cli.run(model.simulation(), |outcome, summary| {
         let results = Results::new(&model, outcome)?;
-        report.add("messages_sent", results.messages_sent).add("values_sent", results.values_sent);
+        summary.add("messages_sent", results.messages_sent).add("values_sent", results.values_sent);
         for reception in &results.receptions {
-            report.add(&format!("path_loss_db[{}]", reception.receiver), reception.path_loss_db);
+            summary.add(&format!("path_loss_db[{}]", reception.receiver), reception.path_loss_db);
         }
         flags.files.write(outcome.rank, &results.receptions, || draw(&model, &results))
     })

@@ -28,10 +28,10 @@ struct Flags {
 fn main() -> ExitCode {
     let (cli, Flags { switches, buffer, arrival_rate, service_rate, link_delay }) = Cli::parse();
     let parameters = Parameters { switches, buffer: buffer as usize, arrival_rate, service_rate, link_delay };
-    cli.run(parameters.simulation::<Switch>().end(1000.0), |outcome, report| {
+    cli.run(parameters.simulation::<Switch>().end(1000.0), |outcome, summary| {
         let (arrived, lost) = arrived_and_lost(outcome)?;
-        report.add("packets", arrived).add("lost", lost).add("loss_rate", lost as f64 / arrived as f64);
-        report.add("expected_loss_rate", parameters.expected_loss_rate());
+        summary.add("packets", arrived).add("lost", lost).add("loss_rate", lost as f64 / arrived as f64);
+        summary.add("expected_loss_rate", parameters.expected_loss_rate());
         Ok(())
     })
 }

@@ -77,9 +77,9 @@ fn main() -> ExitCode {
     check_memory(parameters.bytes(end), &format!("--shape={} until --end={end}", parameters.shape))
         .unwrap_or_else(|problem| Cli::refuse(problem));
 
-    cli.run(parameters.simulation().end(end), |outcome, report| {
+    cli.run(parameters.simulation().end(end), |outcome, summary| {
         let results = Results::new(&parameters, outcome, end)?;
-        report
+        summary
             .add("offered_load", results.offered_load)
             .add("throughput", results.throughput)
             .add("bisection_bound", results.bisection_bound)

@@ -20,8 +20,8 @@
 //! fn main() -> std::process::ExitCode {
 //!     let (cli, flags) = Cli::parse::<Flags>();
 //!     let simulation = Simulation::new(flags.cells, |_| Cell::default()).end(100.0);
-//!     cli.run(simulation, |outcome, report| {
-//!         report.add("calls", outcome.reduce(|cell| cell.calls, |a, b| a + b)?);
+//!     cli.run(simulation, |outcome, summary| {
+//!         summary.add("calls", outcome.reduce(|cell| cell.calls, |a, b| a + b)?);
 //!         Ok(())
 //!     })
 //! }
@@ -31,7 +31,7 @@ mod args_file;
 mod flags;
 mod progress;
 mod ranks;
-mod report;
+mod summary;
 mod sweep;
 
 use super::cluster::launcher;
@@ -50,7 +50,7 @@ use std::sync::atomic::{AtomicUsize, Ordering};
 
 /// The parser of flags, so that a model need not depend on it itself.
 pub use clap;
-pub use report::Report;
+pub use summary::Summary;
 
 /// The exit code by which shells report Ctrl-C.
 const INTERRUPTED: u8 = 130;
@@ -124,21 +124,21 @@ impl Cli {
     pub fn run<P: Process>(
         &self,
         simulation: Simulation<'_, P>,
-        results: impl FnOnce(&Outcome<P>, &mut Report) -> Result<(), Box<dyn std::error::Error>>,
+        results: impl FnOnce(&Outcome<P>, &mut Summary) -> Result<(), Box<dyn std::error::Error>>,
     ) -> ExitCode {
         let (outcome, recorded) = match self.simulate_and_record(simulation) {
             Ok(both) => both,
             Err(error) => return fail(&error),
         };
-        let mut report = Report::default();
+        let mut summary = Summary::default();
         // A file that cannot be written should not cost the summary of a long run as well.
-        let problem = results(&outcome, &mut report).err().map(|error| error.to_string());
+        let problem = results(&outcome, &mut summary).err().map(|error| error.to_string());
         let problem = problem.or(recorded.err().map(|error| error.to_string()));
-        let problem = ranks::compare(&outcome, &mut report, problem);
+        let problem = ranks::compare(&outcome, &mut summary, problem);
         let mut printed = Ok(());
         if outcome.rank == 0 {
-            let summary = if self.flags.json { report.json(&outcome) } else { report.text(&outcome) };
-            printed = io::stdout().write_all(summary.as_bytes());
+            let text = if self.flags.json { summary.json(&outcome) } else { summary.text(&outcome) };
+            printed = io::stdout().write_all(text.as_bytes());
         }
         match (problem, printed) {
             (Some(problem), _) => complain(problem),

@@ -1,6 +1,6 @@
 //! Progress on standard error.
 
-use super::report::grouped;
+use super::summary::grouped;
 use std::io::{self, Write};
 use std::time::{Duration, Instant};
 

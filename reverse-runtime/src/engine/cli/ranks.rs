@@ -1,6 +1,6 @@
 //! Saying things once, however many ranks run the program.
 
-use super::Report;
+use super::Summary;
 use crate::engine::cluster::{Topic, launcher};
 use crate::engine::{Outcome, system};
 use std::io::{self, Write};
@@ -28,28 +28,28 @@ pub(super) fn give_up(problem: &str) {
     }
 }
 
-/// Adds up the ranks' memory in `report`. Returns the first problem that any rank had with its results.
+/// Adds up the ranks' memory in `summary`. Returns the first problem that any rank had with its results.
 pub(super) fn compare<P>(
     outcome: &Outcome<P>,
-    report: &mut Report,
+    summary: &mut Summary,
     problem: Option<String>,
 ) -> Option<String> {
-    report.peak_memory = system::peak_memory();
+    summary.peak_memory = system::peak_memory();
     let Some(share) = &outcome.share else { return problem };
     if let Some(problem) = problem {
         return Some(share.peers.leave(&problem).to_string());
     }
     let results =
-        Vec::from_iter(report.results.iter().map(|(name, value)| (name.clone(), value.to_string())));
-    let all = match share.peers.exchange(Topic::Report, &(results, report.peak_memory)) {
+        Vec::from_iter(summary.results.iter().map(|(name, value)| (name.clone(), value.to_string())));
+    let all = match share.peers.exchange(Topic::Report, &(results, summary.peak_memory)) {
         Ok(all) => all,
         Err(error) => return Some(error.to_string()),
     };
-    report.peak_memory = all.iter().map(|(_, bytes)| *bytes).sum();
+    summary.peak_memory = all.iter().map(|(_, bytes)| *bytes).sum();
     // A result that was computed from one rank's states would look right, and be wrong.
     let mut pairs = all.iter().flat_map(|(results, _)| results.iter().zip(&all[0].0));
     let (name, _) = pairs.find(|(theirs, first)| theirs.0 == first.0 && theirs.1 != first.1)?.0;
-    report.results.clear();
+    summary.results.clear();
     Some(format!(
         "the result `{name}` differs between ranks: `outcome.states` holds one rank's processes, so compute it \
          with `outcome.gather` or `outcome.reduce`"

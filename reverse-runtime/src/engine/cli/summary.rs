@@ -6,14 +6,14 @@ use serde::Serialize;
 use serde_json::{Value, json};
 use std::fmt::Write;
 
-/// A model's own results, which the summary shows after the engine's.
+/// What a run prints at its end. A model can add results of its own, which follow the engine's.
 #[derive(Debug, Default)]
-pub struct Report {
+pub struct Summary {
     pub(super) results: Vec<(String, Value)>,
     pub(super) peak_memory: Option<usize>,
 }
 
-impl Report {
+impl Summary {
     /// Adds a result. With `--json` it is found under `name` in the object `results`.
     ///
     /// # Panics
