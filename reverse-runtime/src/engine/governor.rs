@@ -21,6 +21,8 @@ pub(super) struct Governor {
     on_trial: bool,
     /// The event rate last measured for the way that is not running.
     rival_rate: f64,
+    /// The best parallel rate of late.
+    parallel_peak: f64,
     patience: u32,
     periods_to_trial: u32,
     /// How many trials' worth of time the run has been clearly parallel, and how many make an audit due.
@@ -35,6 +37,7 @@ impl Governor {
         Self {
             on_trial: false,
             rival_rate: 0.0,
+            parallel_peak: 0.0,
             patience: *PATIENCE.start(),
             periods_to_trial: 0,
             unaudited: 0.0,
@@ -57,6 +60,9 @@ impl Governor {
             (tally.busy - before.busy).as_secs_f64() / (tally.processed - before.processed) as f64;
         let useful_cores = (rate * event_seconds).min(tally.threads as f64);
 
+        if is_parallel {
+            self.parallel_peak = rate.max(self.parallel_peak * 0.9);
+        }
         // Near the end, a change would not earn its cost back.
         let has_time = (1.0 - tally.progress) / (tally.progress - before.progress) > 3.0;
 
@@ -64,7 +70,9 @@ impl Governor {
             self.on_trial = false;
             let lost = rate < self.rival_rate;
             self.patience = if lost { (self.patience * 2).min(*PATIENCE.end()) } else { self.patience };
-            self.periods_to_trial = self.patience;
+            // Threads that lost only because of a hiccup soon get another chance.
+            let was_luck = !is_parallel && !lost && rate < self.parallel_peak;
+            self.periods_to_trial = if was_luck { 1 } else { self.patience };
             lost
         } else if is_parallel && useful_cores >= CLEARLY_PARALLEL {
             self.patience = *PATIENCE.start();
@@ -131,6 +139,13 @@ mod tests {
     #[test]
     fn cores_that_are_busy_saving_state_are_found_out() {
         assert!(parallel_share(|_| 95, 1000, 20) < 0.07);
+    }
+
+    #[test]
+    fn a_hiccup_costs_little() {
+        let steady = parallel_share(|_| 1400, 1000, 1);
+        let hiccups = parallel_share(|millisecond| if millisecond % 500 < 6 { 100 } else { 1400 }, 1000, 1);
+        assert!(steady - hiccups < 0.02, "{steady} {hiccups}");
     }
 
     #[test]
