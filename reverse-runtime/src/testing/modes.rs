@@ -8,7 +8,7 @@ use crate::{Mode, Outcome, Placement, Process, Simulation};
 /// It runs `model()` sequentially, under [`Mode::Check`] and [`Mode::Debug`], and optimistically with
 /// several thread counts and placements, some of them [disturbed](disturb). If the model declares a
 /// lookahead, it runs the conservative modes too, with the model's own placement. Final states,
-/// generators, event counts and output must all agree. That is a dozen runs, so keep the model small.
+/// generators, event counts and output must all agree. That is up to ten runs, so keep the model small.
 ///
 /// ```
 /// # use reverse_runtime::{Context, Process, Simulation, undo_by_copy};
@@ -22,7 +22,12 @@ use crate::{Mode, Outcome, Placement, Process, Simulation};
 /// If a run fails or differs. The message names the mode, the process and the field.
 #[track_caller]
 pub fn assert_modes_agree<'a, P: Process>(model: impl Fn() -> Simulation<'a, P>) -> Outcome<P> {
-    let optimistic = |threads| model().mode(Mode::Optimistic).threads(threads);
+    // A placement from a file is for one number of threads.
+    let listed = model().settings.placement.partitions();
+    let optimistic = |threads| {
+        let simulation = model().mode(Mode::Optimistic).threads(threads);
+        if listed.is_some() { simulation.placement(Placement::linear()) } else { simulation }
+    };
     let mut runs = vec![
         ("check".to_owned(), model().mode(Mode::Check)),
         ("debug".to_owned(), model().mode(Mode::Debug)),
@@ -39,7 +44,10 @@ pub fn assert_modes_agree<'a, P: Process>(model: impl Fn() -> Simulation<'a, P>)
     ];
     if model().settings.lookahead > 0.0 {
         for mode in [Mode::Conservative, Mode::Quanta, Mode::NullMessage] {
-            runs.push((format!("{mode} on 3 disturbed threads"), disturb(model().mode(mode).threads(3), 3)));
+            let threads =
+                listed.map_or(3, |partitions| partitions / model().settings.partitions_per_thread.max(1));
+            let simulation = disturb(model().mode(mode).threads(threads), 3);
+            runs.push((format!("{mode} on {threads} disturbed threads"), simulation));
         }
     }
 

@@ -40,6 +40,33 @@ fn a_failure_that_only_speculation_reaches_is_forgotten() {
 }
 
 #[test]
+fn a_failure_in_the_middle_of_a_streak_keeps_the_events_before_it() {
+    let uses: [UsePart; 2] =
+        [|part, _| assert!(part.is_some()), |part, ctx| ctx.send(0, part.map_or(-1.0, |_| 1e9), true)];
+    for use_part in uses {
+        // Processes tie, and run in order. Process 9 needs a part from process 30, in the busier partition.
+        let model = || {
+            let handler = move |parts: &mut Vec<f64>, event: Option<&bool>, ctx: &mut Context<bool>| {
+                let drawn = ctx.stream(1).uniform();
+                if event == Some(&true) {
+                    return parts.push(drawn);
+                }
+                ctx.send(ctx.id(), if ctx.id() > 30 { 0.25 } else { 1.0 }, false);
+                match ctx.id() {
+                    9 if event.is_some() => use_part(parts.pop(), ctx),
+                    30 => ctx.send(9, 0.5, true),
+                    _ => {}
+                }
+            };
+            script(40, handler).streams(2).end(100.0)
+        };
+        let optimistic = with_stragglers(model()).run().unwrap();
+        assert!(optimistic.statistics.parked_events > 10, "the failure must really happen");
+        assert_eq!(optimistic.digest(), model().run().unwrap().digest());
+    }
+}
+
+#[test]
 fn a_speculative_panic_prints_nothing() {
     let name = "failures::a_failure_that_only_speculation_reaches_is_forgotten";
     let test = std::process::Command::new(std::env::current_exe().unwrap())

@@ -2,6 +2,7 @@
 
 use crate::scratch::own_file;
 use crate::script::{Scripted, script};
+use reverse_runtime::testing::assert_modes_agree;
 use reverse_runtime::{Error, ErrorKind, Mode, Placement, Simulation};
 use std::fs;
 
@@ -52,6 +53,14 @@ fn a_long_file_is_read_to_its_end() {
 fn a_mode_on_one_thread_needs_no_placement() {
     let outcome = pairs(4).mode(Mode::Sequential).placement(read("0\n1\n0\n1\n").unwrap()).run().unwrap();
     assert_eq!((outcome.mode, outcome.threads), (Mode::Sequential, 1));
+}
+
+#[test]
+fn modes_can_be_compared_on_a_model_with_a_placement_file() {
+    // Only this placement keeps the lookahead.
+    let placement = read("0\n1\n0\n1\n").unwrap();
+    let outcome = assert_modes_agree(|| pairs(4).lookahead(5.0).placement(placement.clone()));
+    assert_eq!(outcome.statistics.committed_events, 4 * 19);
 }
 
 #[test]

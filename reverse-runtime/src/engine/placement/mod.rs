@@ -67,7 +67,7 @@ impl Placement {
     }
 
     /// The number of partitions, if it is fixed.
-    pub(super) fn partitions(&self) -> Option<usize> {
+    pub(crate) fn partitions(&self) -> Option<usize> {
         if let Rule::File(listing) = &self.0 { Some(listing.count) } else { None }
     }
 
@@ -216,8 +216,12 @@ impl Layout {
         Some(table.places.iter().map(|&(partition, _)| partition))
     }
 
+    #[inline(always)]
     pub fn is_here(&self, process: u32) -> bool {
-        self.partition_of(process) == self.here
+        match self.scheme {
+            Scheme::Linear => (process.wrapping_sub(self.first) as usize) < self.len,
+            _ => self.partition_of(process) == self.here,
+        }
     }
 
     /// Where this partition keeps `process`, which must be one of its own.
@@ -256,6 +260,9 @@ mod tests {
                 assert_eq!(layouts.iter().map(|layout| layout.len).sum::<usize>(), processes);
                 for process in 0..processes as u32 {
                     let home = &layouts[layouts[0].partition_of(process)];
+                    assert!(
+                        layouts.iter().all(|layout| layout.is_here(process) == (layout.here == home.here))
+                    );
                     assert!(home.index_of(process) < home.len);
                     assert_eq!(home.process_at(home.index_of(process)), process);
                 }
