@@ -23,6 +23,12 @@ pub fn model(flags: &str) -> Command {
     command
 }
 
+/// Turns one of the engine's mechanisms off.
+pub fn without(mechanism: &str, mut command: Command) -> Command {
+    command.env("REVERSE_BENCHMARK_WITHOUT", mechanism);
+    command
+}
+
 pub fn stdout_of(command: &mut Command) -> Result<String> {
     let output = command.output().map_err(|error| format!("{command:?}: {error}"))?;
     if !output.status.success() {

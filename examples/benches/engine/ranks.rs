@@ -1,7 +1,7 @@
 //! PHOLD on two ranks of this machine: against ROSS, and without each optimisation in turn.
 
 use crate::Options;
-use crate::measure::{OPTIMISTIC, Result, Runs, SEQUENTIAL, compare, heading, median, phold};
+use crate::measure::{self, OPTIMISTIC, Result, Runs, SEQUENTIAL, compare, heading, median, phold};
 use crate::peers::{ROSS_SETTINGS, best_setting, ross};
 use crate::workloads::Workload;
 use std::process::Command;
@@ -57,10 +57,9 @@ pub fn optimisations(options: &Options) -> Result<()> {
     heading("The rate with each optimisation, as a multiple of that without:", &columns);
     for workload in options.workloads() {
         for (name, transport) in [("shared memory", SHARED_MEMORY), ("TCP", LOOPBACK)] {
-            let gain = |without: &str, flags: &str| -> Result<f64> {
-                let run = |more: &str| on_two_ranks(transport, &workload.with(&format!("{flags} {more}")));
-                let [with, without] =
-                    compare(options.runs, [run(""), run(&format!("--mpi-without={without}"))])?;
+            let gain = |mechanism: &str, flags: &str| -> Result<f64> {
+                let run = || on_two_ranks(transport, &workload.with(flags));
+                let [with, without] = compare(options.runs, [run(), measure::without(mechanism, run())])?;
                 Ok(with.speed_over(&without))
             };
             let (joined, polled) = (gain("consolidation", "")?, gain("adaptive-polling", "")?);

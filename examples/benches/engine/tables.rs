@@ -1,7 +1,7 @@
 //! The tables that hold the engine against itself.
 
 use crate::Options;
-use crate::measure::{OPTIMISTIC, Result, Runs, SEQUENTIAL, compare, heading, model, phold};
+use crate::measure::{OPTIMISTIC, Result, Runs, SEQUENTIAL, compare, heading, model, phold, without};
 use crate::workloads::{DENSE, LARGE, SMALL};
 use std::process::Stdio;
 use std::sync::atomic::{AtomicBool, Ordering};
@@ -143,7 +143,8 @@ impl Drop for StopOnDrop<'_> {
 }
 
 pub fn shared(options: &Options) -> Result<()> {
-    let columns = ["workload", "2 threads beside a busy process", "8 threads", "2 threads, `--no-fallback`"];
+    let columns =
+        ["workload", "2 threads beside a busy process", "8 threads", "2 threads, neither mechanism"];
     heading("Run time on two cores, as a multiple of that of two threads alone:", &columns);
     let mut rows: Vec<_> =
         options.workloads().map(|workload| (workload.name, workload.with(OPTIMISTIC))).collect();
@@ -154,7 +155,7 @@ pub fn shared(options: &Options) -> Result<()> {
             beside_a_busy_core(|| loaded.add(&mut phold(&flags)))?;
             eight.add(&mut phold(&format!("{flags} --threads=8")))?;
             alone.add(&mut phold(&flags))?;
-            fixed.add(&mut phold(&format!("{flags} --no-fallback")))?;
+            fixed.add(&mut without("core-sharing", phold(&format!("{flags} --no-fallback"))))?;
         }
         let [loaded, eight, fixed] = [loaded, eight, fixed].map(|runs| alone.speed_over(&runs));
         println!("| {name} | {loaded:.2} | {eight:.2} | {fixed:.2} |");

@@ -8,6 +8,7 @@
 
 use super::error::{Error, ErrorKind};
 use super::roster::{Duty, Roster};
+use super::settings::Settings;
 use super::sync::{AtomicBool, AtomicU64, Mutex, Ordering, lock};
 use super::{disturb, panics, system};
 use rng_reversible::Clcg4;
@@ -31,10 +32,11 @@ pub(super) struct Crew {
     on_stop: Condvar,
     handovers: AtomicU64,
     disturbance: Option<u64>,
+    shares_cores: bool,
 }
 
 impl Crew {
-    pub fn new(threads: usize, partitions: usize, disturbance: Option<u64>) -> Self {
+    pub fn new(threads: usize, partitions: usize, settings: &Settings) -> Self {
         Self {
             threads,
             roster: Roster::new(threads, partitions),
@@ -42,7 +44,8 @@ impl Crew {
             accident: Mutex::new(None),
             on_stop: Condvar::new(),
             handovers: AtomicU64::new(0),
-            disturbance,
+            disturbance: settings.disturbance,
+            shares_cores: !settings.without.core_sharing,
         }
     }
 
@@ -99,7 +102,7 @@ impl Crew {
 
             let rest = match &mut stalls {
                 Some(rng) => disturb::stall(rng).then_some(Duration::from_micros(300)),
-                None if duty.threads > 1 && idle_turns % 16 == 0 => watch.rest_due(),
+                None if self.shares_cores && duty.threads > 1 && idle_turns % 16 == 0 => watch.rest_due(),
                 None => None,
             };
             if let Some(rest) = rest

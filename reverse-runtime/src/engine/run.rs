@@ -130,7 +130,7 @@ pub(super) fn work<P: Process>(
     if threads > 1 && settings.disturbance.is_none() {
         threads = threads.min(cores());
     }
-    let crew = Crew::new(threads, partitions.len(), settings.disturbance);
+    let crew = Crew::new(threads, partitions.len(), settings);
     let locks: Vec<_> = partitions.drain(..).map(|partition| Padded(Mutex::new(partition))).collect();
     let handovers = crew.run(&|index, threads| {
         let Ok(mut partition) = locks[index].0.try_lock() else { return false };

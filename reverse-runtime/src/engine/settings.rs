@@ -1,6 +1,5 @@
 //! How a run is to be done.
 
-use super::cluster::Ablation;
 use super::error::ErrorKind;
 use super::placement::{Placement, Workers};
 use std::fmt;
@@ -104,6 +103,15 @@ pub(crate) struct Settings {
     /// The command line, which all ranks must share.
     pub arguments: String,
     pub without: Ablation,
+}
+
+/// The mechanisms that are turned off, so that the benchmark can tell what each is worth.
+#[derive(Clone, Copy, Debug, Default)]
+pub(crate) struct Ablation {
+    pub shared_memory: bool,
+    pub consolidation: bool,
+    pub adaptive_polling: bool,
+    pub core_sharing: bool,
 }
 
 pub(super) fn cores() -> usize {

@@ -1,7 +1,6 @@
 //! The flags that every model has.
 
-use crate::engine::cluster::Ablation;
-use crate::engine::settings::Settings;
+use crate::engine::settings::{Ablation, Settings};
 use crate::engine::{Error, Mode, Placement};
 use clap::{Arg, Command};
 use std::num::NonZeroUsize;
@@ -77,9 +76,6 @@ pub(super) struct Flags {
     /// Keep an optimistic run on its threads even while one thread would be faster
     #[arg(long, help_heading = TUNING)]
     no_fallback: bool,
-    /// For the benchmark: turn an optimisation between ranks off
-    #[arg(long, hide = true, value_parser = ["shared-memory", "consolidation", "adaptive-polling"])]
-    mpi_without: Option<String>,
 }
 
 const TUNING: &str = "Tuning (rarely needed)";
@@ -137,11 +133,13 @@ impl Flags {
         settings.max_optimism = self.max_opt_lookahead.unwrap_or(settings.max_optimism);
         settings.sequential_fallback &= !self.no_fallback;
         settings.owns_program = true;
-        let lacks = |name: &str| self.mpi_without.as_deref() == Some(name);
+        // No flag, since a flag would have to stay for good.
+        let lacks = |name: &str| std::env::var_os("REVERSE_BENCHMARK_WITHOUT").is_some_and(|off| off == name);
         settings.without = Ablation {
             shared_memory: lacks("shared-memory"),
             consolidation: lacks("consolidation"),
             adaptive_polling: lacks("adaptive-polling"),
+            core_sharing: lacks("core-sharing"),
         };
         if let Some(placement) = &self.placement {
             settings.placement = placement.clone();

@@ -15,12 +15,12 @@
 //! Output goes to rank 0 in records of the old colour, so a round's output is whole when the round ends. What
 //! is gathered for a profile or for statistics goes with it.
 
-use super::Ablation;
 use super::network::{Network, Summary};
 use super::streams::{Incoming, Label, Outgoing};
 use super::wire;
 use crate::engine::gvt::Gvt;
 use crate::engine::key::Key;
+use crate::engine::settings::Ablation;
 use crate::engine::supervisor::Supervisor;
 use crate::engine::sync::{AtomicBool, Mutex, Ordering, Padded, lock};
 use crate::engine::{Error, ErrorKind};

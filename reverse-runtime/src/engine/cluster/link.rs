@@ -1,9 +1,9 @@
 //! The transport of a rank: through memory to its own partitions, and through the courier to the rest.
 
-use super::Ablation;
 use super::courier::Courier;
 use super::wire::Codec;
 use crate::engine::key::Key;
+use crate::engine::settings::Ablation;
 use crate::engine::sync::{AtomicU64, Ordering};
 use crate::engine::transport::{Batch, Transport};
 

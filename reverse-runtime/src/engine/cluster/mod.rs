@@ -31,14 +31,6 @@ use courier::Courier;
 use link::Link;
 use std::sync::Arc;
 
-/// The optimisations that are turned off, so that the benchmark can tell what each is worth.
-#[derive(Clone, Copy, Debug, Default)]
-pub(crate) struct Ablation {
-    pub shared_memory: bool,
-    pub consolidation: bool,
-    pub adaptive_polling: bool,
-}
-
 pub(super) fn run<P: Process>(
     peers: Arc<Peers>,
     codec: &Codec<P::Event>,
