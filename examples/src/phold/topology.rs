@@ -12,6 +12,8 @@ use reverse_runtime::{Context, Process, Simulation, reversible};
 const SMALLEST_GROUP: usize = 16;
 const NEIGHBOURS_PER_LEVEL: usize = 2;
 
+const GUIDE_STEPS: usize = 2048;
+
 /// The most that one process's work can be of another's.
 const WORK_RANGE: f64 = 100.0;
 
@@ -32,6 +34,8 @@ pub struct Network {
     /// For each neighbour, lowest level first, the chance that an event goes to it or to an earlier one.
     /// Any other event stays where it is.
     chances: Vec<f64>,
+    /// For each of equal steps of a draw, the first neighbour that it can choose. That is nearly always the one.
+    guide: [u8; GUIDE_STEPS],
     work: Pareto,
     /// Makes the mean work that of the parameters.
     work_scale: f64,
@@ -50,9 +54,13 @@ impl Network {
             let (upper, lower) = (traffic.below(top), traffic.below(top - 1.0));
             parameters.remote * (1.0 - upper + share * (upper - lower))
         });
+        let chances = Vec::from_iter(chances);
+        let guide = std::array::from_fn(|step| {
+            chances.partition_point(|&chance| chance < step as f64 / GUIDE_STEPS as f64) as u8
+        });
         let work = Pareto { alpha, high: WORK_RANGE };
         let work_scale = parameters.work as f64 / work.mean();
-        Self { parameters, topology, chances: chances.collect(), work, work_scale }
+        Self { parameters, topology, chances, guide, work, work_scale }
     }
 
     /// A simulation with no end time.
@@ -68,11 +76,14 @@ impl Network {
             .round() as u64
     }
 
-    /// Where process `id` sends an event, for a uniform draw.
+    /// Where process `id` sends an event, for a uniform draw below 1.
     #[inline]
     pub fn target(&self, id: usize, draw: f64) -> usize {
-        // Over so few, counting is quicker than bisecting.
-        let neighbour = self.chances.iter().filter(|&&chance| chance < draw).count();
+        let mut neighbour =
+            usize::from(self.guide[(draw * GUIDE_STEPS as f64) as u32 as usize % GUIDE_STEPS]);
+        while self.chances.get(neighbour).is_some_and(|&chance| chance < draw) {
+            neighbour += 1;
+        }
         if neighbour == self.chances.len() {
             return id;
         }
