@@ -26,6 +26,8 @@ const LONGEST_REST: Duration = Duration::from_millis(1000);
 pub(super) struct Crew {
     threads: usize,
     roster: Roster,
+    /// The core on which each thread was last seen at work.
+    cores: Mutex<Vec<Option<usize>>>,
     stopped: AtomicBool,
     /// What made a thread give up. Resting threads wait on this lock for the end of the run.
     accident: Mutex<Option<Error>>,
@@ -40,6 +42,7 @@ impl Crew {
         Self {
             threads,
             roster: Roster::new(threads, partitions),
+            cores: Mutex::new(vec![None; threads]),
             stopped: AtomicBool::new(false),
             accident: Mutex::new(None),
             on_stop: Condvar::new(),
@@ -52,11 +55,10 @@ impl Crew {
     /// Calls `step(partition, working threads)` over and over until [`stop`](Self::stop), on this thread
     /// and on new ones. `step` returns whether it found work. Returns the number of hand-overs.
     pub fn run(&self, step: &(dyn Fn(usize, usize) -> bool + Sync)) -> Result<u64, Error> {
-        let home = system::current_core();
+        // Linux often starts a thread on its parent's core, and takes some 15 ms to notice an idle one.
+        self.keep_apart(0);
         let work = |thread| {
-            if let Some(core) = home.filter(|_| thread > 0) {
-                system::step_aside(core, thread);
-            }
+            self.keep_apart(thread);
             if let Err(panic) = panics::quietly(|| self.work(thread, step)) {
                 self.stop(Some(panic.into()));
             }
@@ -102,23 +104,47 @@ impl Crew {
 
             let rest = match &mut stalls {
                 Some(rng) => disturb::stall(rng).then_some(Duration::from_micros(300)),
-                None if self.shares_cores && duty.threads > 1 && idle_turns % 16 == 0 => watch.rest_due(),
+                None if self.shares_cores && duty.threads > 1 && idle_turns % 16 == 0 => {
+                    watch.rest_due(|| self.keep_apart(thread))
+                }
                 None => None,
             };
             if let Some(rest) = rest
                 && self.roster.leave(thread)
             {
                 self.handovers.fetch_add(1, Ordering::Relaxed);
-                watch.away(|| self.rest(rest));
+                watch.away(|| self.rest(thread, rest));
                 self.roster.rejoin(thread);
             }
         }
     }
 
-    fn rest(&self, time: Duration) {
+    /// Moves a thread that shares its core with another of the crew. Beside a busy process, Linux is as
+    /// content to leave that process a whole core and put two of ours on one.
+    fn keep_apart(&self, thread: usize) {
+        let Some(core) = system::current_core() else { return };
+        let mut cores = lock(&self.cores);
+        cores[thread] = None;
+        if !cores.contains(&Some(core)) {
+            cores[thread] = Some(core);
+            return;
+        }
+        let allowed = system::allowed_cores();
+        let (before, after) = allowed.split_at(allowed.partition_point(|&other| other < core));
+        if let Some(&free) = after.iter().chain(before).find(|&&other| !cores.contains(&Some(other))) {
+            cores[thread] = Some(free);
+            // The thread may have to wait on the other core.
+            drop(cores);
+            system::allow_cores(&[free]);
+            system::allow_cores(&allowed);
+        }
+    }
+
+    fn rest(&self, thread: usize, time: Duration) {
         if time.is_zero() {
             return thread::yield_now();
         }
+        lock(&self.cores)[thread] = None;
         let running = |_: &mut _| !self.stopped.load(Ordering::Relaxed);
         drop(self.on_stop.wait_timeout_while(lock(&self.accident), time, running));
     }
@@ -161,12 +187,14 @@ impl Watch {
     }
 
     /// How long to give up the core, if it is time to. Zero means until the system gives it back.
-    fn rest_due(&mut self) -> Option<Duration> {
+    /// `now_and_then` is called once for each measurement.
+    fn rest_due(&mut self, now_and_then: impl FnOnce()) -> Option<Duration> {
         let now = Instant::now();
         let wanted = (now - self.since).saturating_sub(self.away);
         if wanted < WATCH {
             return self.turn.filter(|&start| now - start >= TURN).map(|_| Duration::ZERO);
         }
+        now_and_then();
         let ran_before = std::mem::replace(&mut self.ran_before, system::thread_time())?;
         let is_short = self.ran_before?.saturating_sub(ran_before) < wanted * 3 / 4;
         let is_shared = is_short || self.turn.is_some() && self.away > wanted / 8;

@@ -56,29 +56,29 @@ pub(crate) fn current_core() -> Option<usize> {
     None
 }
 
-/// If the calling thread is on `core`, moves it `distance` cores on, without pinning it there.
-///
-/// Linux often starts a thread on its parent's core, and takes some 15 ms to notice an idle one.
-pub(crate) fn step_aside(core: usize, distance: usize) {
+/// The cores that the calling thread may use.
+pub(crate) fn allowed_cores() -> Vec<usize> {
     #[cfg(target_os = "linux")]
-    if current_core() == Some(core) {
-        let (size, cores) = (size_of::<libc::cpu_set_t>(), libc::CPU_SETSIZE as usize);
-        // SAFETY: a set of cores is plain bits, its size is given, and every index is below `CPU_SETSIZE`.
-        unsafe {
-            let (mut allowed, mut one): (libc::cpu_set_t, libc::cpu_set_t) = std::mem::zeroed();
-            if libc::sched_getaffinity(0, size, &mut allowed) == 0
-                && let Some(other) = (core..core + cores)
-                    .map(|c| c % cores)
-                    .filter(|&c| libc::CPU_ISSET(c, &allowed))
-                    .nth(distance)
-            {
-                libc::CPU_SET(other, &mut one);
-                libc::sched_setaffinity(0, size, &one);
-                libc::sched_setaffinity(0, size, &allowed);
-            }
+    // SAFETY: a set of cores is plain bits, its size is given, and every index is below `CPU_SETSIZE`.
+    unsafe {
+        let mut set: libc::cpu_set_t = std::mem::zeroed();
+        if libc::sched_getaffinity(0, size_of_val(&set), &mut set) == 0 {
+            return (0..libc::CPU_SETSIZE as usize).filter(|&core| libc::CPU_ISSET(core, &set)).collect();
         }
     }
-    let _ = (core, distance);
+    Vec::new()
+}
+
+/// Confines the calling thread to some cores, and so moves it if it is on another.
+pub(crate) fn allow_cores(cores: &[usize]) {
+    #[cfg(target_os = "linux")]
+    // SAFETY: a set of cores is plain bits, its size is given, and `CPU_SET` checks its index.
+    unsafe {
+        let mut set: libc::cpu_set_t = std::mem::zeroed();
+        cores.iter().for_each(|&core| libc::CPU_SET(core, &mut set));
+        libc::sched_setaffinity(0, size_of_val(&set), &set);
+    }
+    let _ = cores;
 }
 
 /// How long the calling thread has run on a processor.
