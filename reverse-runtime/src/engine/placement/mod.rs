@@ -1,11 +1,14 @@
 //! Which partition holds which process.
 
 mod file;
+mod layout;
 
 pub(super) use file::Workers;
+pub(super) use layout::Layout;
 
 use super::error::{Error, ErrorKind};
 use file::Listing;
+use layout::{Scheme, Table};
 use std::fmt;
 use std::ops::Range;
 use std::path::Path;
@@ -123,130 +126,6 @@ impl fmt::Debug for Placement {
     }
 }
 
-#[derive(Clone)]
-enum Scheme {
-    Linear,
-    RoundRobin,
-    Table(Table),
-}
-
-#[derive(Clone)]
-struct Table {
-    /// For each process, its partition and its index there.
-    places: Arc<[(u32, u32)]>,
-    /// For each partition, its processes in order.
-    members: Arc<[Vec<u32>]>,
-}
-
-impl Table {
-    fn new(
-        processes: usize,
-        partitions: usize,
-        partition_of: &dyn Fn(usize) -> usize,
-    ) -> Result<Self, ErrorKind> {
-        let (mut places, mut members) = (Vec::with_capacity(processes), vec![Vec::new(); partitions]);
-        for process in 0..processes {
-            let partition = partition_of(process);
-            let Some(members) = members.get_mut(partition) else {
-                return Err(ErrorKind::InvalidSetting(format!(
-                    "the placement puts process {process} in partition {partition}, but the last is {}",
-                    partitions - 1
-                )));
-            };
-            places.push((partition as u32, members.len() as u32));
-            members.push(process as u32);
-        }
-        Ok(Self { places: places.into(), members: members.into() })
-    }
-}
-
-/// A placement as one partition sees it. Within a partition, processes keep their order.
-#[derive(Clone)]
-pub(super) struct Layout {
-    scheme: Scheme,
-    pub processes: usize,
-    pub partitions: usize,
-    /// The number of this partition.
-    pub here: usize,
-    /// How many processes it has.
-    pub len: usize,
-    /// Its first process, in a linear placement.
-    first: u32,
-    /// `2^64 * partitions / processes`, rounded up, so that a linear placement needs no division.
-    partitions_per_process: u128,
-}
-
-impl Layout {
-    fn new(scheme: Scheme, processes: usize, partitions: usize, here: usize) -> Self {
-        let first_of = |partition: usize| (partition as u64 * processes as u64).div_ceil(partitions as u64);
-        let len = match &scheme {
-            Scheme::Linear => (first_of(here + 1) - first_of(here)) as usize,
-            Scheme::RoundRobin => processes.saturating_sub(here).div_ceil(partitions),
-            Scheme::Table(table) => table.members[here].len(),
-        };
-        let partitions_per_process = ((partitions as u128) << 64).div_ceil(processes.max(1) as u128);
-        Self {
-            scheme,
-            processes,
-            partitions,
-            here,
-            len,
-            first: first_of(here) as u32,
-            partitions_per_process,
-        }
-    }
-
-    /// All processes in one partition.
-    pub fn whole(processes: usize) -> Self {
-        Self::new(Scheme::Linear, processes, 1, 0)
-    }
-
-    #[inline(always)]
-    pub fn partition_of(&self, process: u32) -> usize {
-        match &self.scheme {
-            Scheme::Linear => ((u128::from(process) * self.partitions_per_process) >> 64) as usize,
-            Scheme::RoundRobin => (process % self.partitions as u32) as usize,
-            Scheme::Table(table) => table.places[process as usize].0 as usize,
-        }
-    }
-
-    /// The partition of each process, if that takes a table.
-    pub fn table(&self) -> Option<impl Iterator<Item = u32>> {
-        let Scheme::Table(table) = &self.scheme else { return None };
-        Some(table.places.iter().map(|&(partition, _)| partition))
-    }
-
-    #[inline(always)]
-    pub fn is_here(&self, process: u32) -> bool {
-        match self.scheme {
-            Scheme::Linear => (process.wrapping_sub(self.first) as usize) < self.len,
-            _ => self.partition_of(process) == self.here,
-        }
-    }
-
-    /// Where this partition keeps `process`, which must be one of its own.
-    #[inline(always)]
-    pub fn index_of(&self, process: u32) -> usize {
-        if let Scheme::Linear = self.scheme {
-            return (process - self.first) as usize;
-        }
-        std::hint::cold_path();
-        match &self.scheme {
-            Scheme::Table(table) => table.places[process as usize].1 as usize,
-            _ => (process / self.partitions as u32) as usize,
-        }
-    }
-
-    /// The inverse of [`index_of`](Self::index_of).
-    pub fn process_at(&self, index: usize) -> u32 {
-        match &self.scheme {
-            Scheme::Linear => self.first + index as u32,
-            Scheme::RoundRobin => (index * self.partitions + self.here) as u32,
-            Scheme::Table(table) => table.members[self.here][index],
-        }
-    }
-}
-
 #[cfg(test)]
 mod tests {
     use super::*;
@@ -254,7 +133,11 @@ mod tests {
     #[test]
     fn every_process_has_one_place() {
         let custom = Placement::custom(|process, partitions| process * process % partitions);
-        for placement in [Placement::linear(), Placement::round_robin(), Placement::region_deal(3), custom] {
+        let blocks =
+            Placement::custom(|process, partitions| partitions - 1 - (process / 4).min(partitions - 1));
+        for placement in
+            [Placement::linear(), Placement::round_robin(), Placement::region_deal(3), custom, blocks]
+        {
             for (processes, partitions) in [(0, 3), (2, 5), (9, 3), (100, 7)] {
                 let layouts = placement.layouts(processes, partitions).unwrap();
                 assert_eq!(layouts.iter().map(|layout| layout.len).sum::<usize>(), processes);
