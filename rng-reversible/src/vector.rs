@@ -4,19 +4,25 @@
 
 use std::arch::x86_64::*;
 use std::mem::transmute;
+use std::sync::atomic::{AtomicBool, Ordering};
 
 use crate::lanes::{self, FACTORS, Lanes, MODULI, Multiplier};
 
 /// The same as [`lanes::draw`], bit for bit.
 #[inline(always)]
 pub(crate) fn draw(x: &mut Lanes) -> f64 {
-    // FMA implies AVX, so one test covers both.
-    if is_x86_feature_detected!("fma") {
-        // SAFETY: the processor has the features that `draw_wide` is compiled for.
-        unsafe { draw_wide(x) }
-    } else {
-        out_of_line(move || lanes::draw(x))
+    // One byte to test, where the standard library's own record takes six instructions.
+    static HAS_FMA: AtomicBool = AtomicBool::new(false);
+    if HAS_FMA.load(Ordering::Relaxed) {
+        // SAFETY: the processor has the features that `draw_wide` is compiled for. FMA implies AVX.
+        return unsafe { draw_wide(x) };
     }
+    out_of_line(move || {
+        if is_x86_feature_detected!("fma") {
+            HAS_FMA.store(true, Ordering::Relaxed);
+        }
+        lanes::draw(x)
+    })
 }
 
 /// The same as [`lanes::multiply`].

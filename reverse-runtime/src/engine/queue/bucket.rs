@@ -3,6 +3,7 @@
 use crate::engine::key::Envelope;
 use crate::engine::system::prefetch;
 use std::mem;
+use std::vec::Drain;
 
 type Chunk<E> = Vec<Envelope<E>>;
 
@@ -98,10 +99,12 @@ impl<E> Bucket<E> {
     /// The least and the greatest time. Being the first pass over a bucket, it also fetches it.
     #[inline]
     pub fn span(&self) -> (u64, u64) {
-        let (mut least, mut greatest) = (u64::MAX, 0);
+        // As floats, for which the compiler makes no branch.
+        let (mut least, mut greatest) = (f64::INFINITY, 0.0);
         let mut visit = |envelope: &Envelope<E>| {
-            least = least.min(envelope.key.time);
-            greatest = greatest.max(envelope.key.time);
+            let time = f64::from_bits(envelope.key.time);
+            least = if least < time { least } else { time };
+            greatest = if greatest > time { greatest } else { time };
         };
         for (index, chunk) in self.full.iter().enumerate() {
             self.full
@@ -113,20 +116,27 @@ impl<E> Bucket<E> {
             chunk.iter().for_each(&mut visit);
         }
         self.tail.iter().for_each(visit);
-        (least, greatest)
+        (least.to_bits(), greatest.to_bits())
     }
 
-    /// Empties the bucket. Each chunk returns to the pool at once, where `take` can use it again.
+    /// Empties the bucket. `take` gets the time of the next event, and must take that one at least. Each chunk returns
+    /// to the pool at once, where `take` can use it again.
     #[inline]
-    pub fn drain(&mut self, pool: &mut Pool<E>, mut take: impl FnMut(Envelope<E>, &mut Pool<E>)) {
+    pub fn drain(
+        &mut self,
+        pool: &mut Pool<E>,
+        mut take: impl FnMut(u64, &mut Drain<'_, Envelope<E>>, &mut Pool<E>),
+    ) {
         if self.is_empty() {
             return;
         }
         self.full.push(mem::take(&mut self.tail));
         for mut chunk in self.full.drain(..) {
-            for envelope in chunk.drain(..) {
-                take(envelope, pool);
+            let mut events = chunk.drain(..);
+            while let Some(next) = events.as_slice().first() {
+                take(next.key.time, &mut events, pool);
             }
+            drop(events);
             pool.free.push(chunk);
         }
     }

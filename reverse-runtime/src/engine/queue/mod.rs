@@ -70,13 +70,26 @@ impl<E> Queue<E> {
     /// compiler copy it straight there.
     #[inline(always)]
     pub fn push_with(&mut self, time: u64, take: impl FnOnce() -> Option<Envelope<E>>) {
-        for rung in &mut self.rungs {
-            let bucket = rung.bucket_of(time);
+        // Most events belong on the coarsest rung, and are spared the loop.
+        if let Some(rung) = self.rungs.first_mut()
+            && let bucket = rung.bucket_of(time)
+            && bucket >= rung.next
+        {
+            rung.buckets[bucket].push_with(&mut self.pool, take);
+        } else if let Some(envelope) = take() {
+            self.push_lower(envelope);
+        }
+    }
+
+    #[inline(never)]
+    fn push_lower(&mut self, envelope: Envelope<E>) {
+        for rung in self.rungs.iter_mut().skip(1) {
+            let bucket = rung.bucket_of(envelope.key.time);
             if bucket >= rung.next {
-                return rung.buckets[bucket].push_with(&mut self.pool, take);
+                return rung.buckets[bucket].push(envelope, &mut self.pool);
             }
         }
-        take().into_iter().for_each(|envelope| self.push_to_front(envelope));
+        self.push_to_front(envelope);
     }
 
     /// Pushes all of `events`, and leaves none there.
@@ -88,7 +101,6 @@ impl<E> Queue<E> {
         }
     }
 
-    #[inline(never)]
     fn push_to_front(&mut self, envelope: Envelope<E>) {
         self.heap.push(Earliest(envelope));
         self.heap_pushes += 1;
@@ -197,7 +209,7 @@ impl<E> Queue<E> {
             .for_each(&mut take);
         for bucket in self.rungs.iter_mut().flat_map(|rung| &mut rung.buckets) {
             // A pool of its own, so that the memory is free for whoever takes the events.
-            bucket.drain(&mut Pool::new(), |envelope, _| take(envelope));
+            bucket.drain(&mut Pool::new(), |_, rest, _| rest.for_each(&mut take));
         }
     }
 }

@@ -80,10 +80,10 @@ impl<E> Run<E> {
         }
         assert_eq!(end as usize, len, "a bucket holds under 2^32 events");
         // Filling each cell from its end keeps ties that were sent in order sorted.
-        bucket.drain(pool, |envelope, _| {
-            let cell = &mut cells[cell_of(envelope.key.time)];
+        bucket.drain(pool, |time, rest, _| {
+            let cell = &mut cells[cell_of(time)];
             *cell -= 1;
-            events[*cell as usize].write(envelope);
+            events[*cell as usize].write(rest.next().expect("the event at that time"));
         });
 
         // SAFETY: the counts add up to `len` without overflow, and were taken from the same events with the

@@ -1,7 +1,6 @@
 //! A row of buckets of equal width in time.
 
 use super::bucket::{Bucket, Pool};
-use crate::engine::key::Envelope;
 
 /// How many times are sampled to estimate the median.
 const SAMPLE: usize = 31;
@@ -57,9 +56,9 @@ impl<E> Rung<E> {
         if self.buckets.len() <= self.last {
             self.buckets.resize_with(self.last + 1, Bucket::default);
         }
-        source.drain(pool, |envelope: Envelope<E>, pool| {
-            let bucket = self.bucket_of(envelope.key.time);
-            self.buckets[bucket].push(envelope, pool);
+        source.drain(pool, |time, rest, pool| {
+            let bucket = self.bucket_of(time);
+            self.buckets[bucket].push_with(pool, || rest.next());
         });
     }
 }
