@@ -9,6 +9,7 @@ use std::process::Command;
 use std::time::Instant;
 
 const PATIENCE_SECONDS: u32 = 30;
+const ATTEMPTS: u32 = 5;
 pub const ROSS_SETTINGS: [&str; 4] = [
     "--batch=16 --gvt-interval=16 --nkp=16",
     "--batch=8 --gvt-interval=16 --nkp=128",
@@ -30,9 +31,11 @@ fn run(program: &[&OsStr], flags: &str) -> Result<(String, f64)> {
         let start = Instant::now();
         Ok((stdout_of(&mut command)?, start.elapsed().as_secs_f64()))
     };
-    attempt().or_else(|error: Box<dyn std::error::Error>| {
-        eprintln!("note: trying again after {error}");
-        attempt()
+    (1..ATTEMPTS).fold(attempt(), |result, _| {
+        result.or_else(|error: Box<dyn std::error::Error>| {
+            eprintln!("note: trying again after {error}");
+            attempt()
+        })
     })
 }
 

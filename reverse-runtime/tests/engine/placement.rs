@@ -86,6 +86,7 @@ fn a_wrong_file_is_named_with_its_line() {
             good,
             "3: the highest part is 1, so the placement is for 2 partitions, but the run has 3 (1 thread with 3",
         ),
+        (pairs(4), "0\n12\n10\n1", "4: the file may be cut off within its last number"),
         (pairs(4), "0\n1\n4294967295\n1\n", "3: the highest part is 4294967295"),
         (
             pairs(4),

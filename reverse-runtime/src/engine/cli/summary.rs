@@ -30,6 +30,7 @@ impl Summary {
     pub(super) fn json<P: Process>(self, outcome: &Outcome<P>) -> String {
         let statistics = &outcome.statistics;
         let object = json!({
+            "format_version": 1,
             "mode": outcome.mode.to_string(),
             "threads": outcome.threads,
             "ranks": outcome.ranks,

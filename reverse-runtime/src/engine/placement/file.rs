@@ -33,7 +33,21 @@ impl Listing {
             Self::parse(path, head.rsplit_once('\n').map_or(&head, |(whole_lines, _)| whole_lines))?;
             file.read_to_end(&mut bytes).map_err(unreadable)?;
         }
-        Self::parse(path, &decode(&bytes))
+        let text = decode(&bytes);
+        let listing = Self::parse(path, &text)?;
+        listing.check_last_line(&text)?;
+        Ok(listing)
+    }
+
+    /// A file that is cut off in its last number still has a line for each process.
+    fn check_last_line(&self, text: &str) -> Result<(), ErrorKind> {
+        match text.rsplit(['\n', '\r']).next().map(|line| line.trim_start().parse::<u32>()) {
+            Some(Ok(last @ 1..)) if u64::from(last) * 10 < self.count as u64 => Err(self.blame(
+                self.line_of(self.partitions.len() - 1),
+                format!("the file may be cut off within its last number; if {last} is right, end the line"),
+            )),
+            _ => Ok(()),
+        }
     }
 
     fn parse(path: &Path, text: &str) -> Result<Self, ErrorKind> {
