@@ -33,8 +33,10 @@ impl Pace {
         Self { adjusted_at: (0, 0), ..*self }
     }
 
-    pub fn batch(&self) -> usize {
-        (BATCH_NANOS / self.event_nanos) as usize + 1
+    /// Partitions that speculate in turns on one thread share a batch's time, or each would run too far
+    /// ahead of those that wait.
+    pub fn batch(&self, taking_turns: usize) -> usize {
+        (BATCH_NANOS / self.event_nanos) as usize / taking_turns.clamp(1, 4) + 1
     }
 
     pub fn window(&self) -> usize {

@@ -136,7 +136,7 @@ impl<P: Process> Partition<P> {
             && !shared.transport.is_congested()
         {
             let began = Instant::now();
-            events = self.advance(shared);
+            events = self.advance(shared, threads);
             if events > 0 {
                 let took = began.elapsed();
                 self.pace.note_batch(events, took);
@@ -157,9 +157,10 @@ impl<P: Process> Partition<P> {
     }
 
     /// Handles as many events as the protocol and the batch size allow, and returns how many.
-    fn advance(&mut self, shared: &Shared<'_, '_, P>) -> usize {
+    fn advance(&mut self, shared: &Shared<'_, '_, P>, threads: usize) -> usize {
         let before = self.counts.processed_events;
-        let batch = shared.settings.batch.unwrap_or_else(|| self.pace.batch());
+        let speculating = if shared.mode == Mode::Optimistic { shared.settings.partitions() } else { 1 };
+        let batch = shared.settings.batch.unwrap_or_else(|| self.pace.batch(speculating / threads.max(1)));
         match shared.mode {
             Mode::Sequential => self.attempt(|partition| partition.run_for_good(&Key::MAX, batch)),
             Mode::Optimistic => self.run_optimistically(shared, batch),
