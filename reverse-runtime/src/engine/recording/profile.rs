@@ -11,6 +11,11 @@ use std::io::{self, Write};
 
 const VERSION: u32 = 1;
 
+/// The longest chain seeks out the events that the system interrupted. So there, an event shorter than this
+/// counts for at most [`MOST_OVER_MEAN`] times the mean.
+const LONGEST_INTERRUPT_NANOS: u64 = 100_000;
+const MOST_OVER_MEAN: u64 = 4;
+
 /// An amount of work, in two measures.
 #[derive(Clone, Copy, Default)]
 struct Work {
@@ -21,6 +26,10 @@ struct Work {
 impl Work {
     fn max(self, other: Self) -> Self {
         Self { events: self.events.max(other.events), nanos: self.nanos.max(other.nanos) }
+    }
+
+    fn mean_nanos(self) -> Option<u64> {
+        self.nanos.checked_div(self.events)
     }
 
     fn and_event(self, nanos: u64) -> Self {
@@ -46,6 +55,7 @@ pub(super) struct Profiler {
     pub waiting: Vec<(Key, Trace)>,
     processes: usize,
     accounts: Vec<Account>,
+    total: Work,
     channels: HashMap<(u32, u32), Channel>,
     /// The chain behind each pending event from one process to another, and its delay, by sender and serial
     /// number. One that a process sends itself needs none, since the process's own chain is no shorter.
@@ -86,8 +96,11 @@ impl Profiler {
             channel.events += 1;
             channel.least_delay = channel.least_delay.min(delay.abs());
         }
+        let mean = account.load.mean_nanos().max(self.total.mean_nanos());
+        let most = mean.filter(|_| trace.nanos < LONGEST_INTERRUPT_NANOS).map(|mean| MOST_OVER_MEAN * mean);
+        account.chain = account.chain.and_event(trace.nanos.min(most.unwrap_or(u64::MAX)));
         account.load = account.load.and_event(trace.nanos);
-        account.chain = account.chain.and_event(trace.nanos);
+        self.total = self.total.and_event(trace.nanos);
         for &(serial, delay) in &trace.sends {
             self.pending.insert((key.target, serial), (account.chain, delay));
         }
@@ -136,5 +149,21 @@ impl Profiler {
             let sends = (0..take(bytes)).map(|_| (take(bytes), f64::from_bits(take(bytes)))).collect();
             self.waiting.push((key, Trace { nanos, sends }));
         }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn the_critical_path_counts_a_long_event_but_not_an_interrupt() {
+        let mut profiler = Profiler::new(1);
+        let times = [50, 50, 50, 20_000, 1_000_000].into_iter().enumerate();
+        let trace = |(time, nanos)| (Key::before(time as f64), Trace { nanos, sends: Vec::new() });
+        profiler.waiting.extend(times.map(trace));
+        profiler.commit(Key::MAX);
+        let Account { load, chain } = profiler.accounts[0];
+        assert_eq!((load.nanos, chain.nanos), (1_020_150, 1_000_350));
     }
 }
