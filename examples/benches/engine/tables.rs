@@ -12,6 +12,7 @@ pub fn scaling(options: &Options) -> Result<()> {
     heading("Two threads against one, in millions of events per second:", &columns);
     let mut rows: Vec<_> = options.workloads().map(|workload| (workload.name, workload.with(""))).collect();
     rows.push(("small, `--work=500`", SMALL.with("--work=500 --end=300")));
+    rows.push(("large, all ties", LARGE.with("--mean=1 --end=6")));
     rows.push(("16 processes, all ties", "--lps=16 --end=200000".to_owned()));
     rows.push(("2 processes, no lookahead", "--lps=2 --remote=1 --lookahead=0 --end=1e6".to_owned()));
     for (name, flags) in rows {

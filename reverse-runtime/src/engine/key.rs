@@ -85,6 +85,11 @@ impl Key {
         Self { serial: self.serial - 1, ..self }
     }
 
+    /// A bound above the events of this time and depth, and below all that they can send.
+    pub fn after_ties(self) -> Self {
+        Self { time: self.time, rank: self.rank | u64::from(u32::MAX), sender: u32::MAX, ..Self::MIN }
+    }
+
     /// The next key up. For an anti-message, that is the event which it cancels.
     #[inline]
     pub fn next(self) -> Self {

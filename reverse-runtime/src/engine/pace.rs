@@ -8,6 +8,8 @@ const BATCH_NANOS: f64 = 50_000.0;
 /// Running further ahead than this much work gains nothing. Since a handler can only write so much memory
 /// in that time, this also bounds the history, even the heap memory that saved values own.
 const WINDOW_NANOS: f64 = 2_000_000.0;
+/// The same for events that tie with GVT.
+const TIE_WINDOW_NANOS: f64 = 30_000_000.0;
 const WIDEST_WINDOW: usize = 8192;
 const NARROWEST_WINDOW: usize = 4;
 
@@ -41,6 +43,10 @@ impl Pace {
 
     pub fn window(&self) -> usize {
         self.window.min((WINDOW_NANOS / self.event_nanos) as usize + NARROWEST_WINDOW)
+    }
+
+    pub fn window_for_ties(&self) -> usize {
+        (TIE_WINDOW_NANOS / self.event_nanos) as usize
     }
 
     pub fn note_batch(&mut self, events: usize, took: Duration) {

@@ -48,8 +48,13 @@ impl<P: Process> Partition<P> {
         let batch =
             batch.min(if shared.settings.batch.is_some() { LONGEST_BATCH } else { window.div_ceil(4) });
         window = window.max(batch);
+        let page_length = window / 4 + 1;
         if shared.frugal.load(Ordering::Relaxed) {
             window = FRUGAL_WINDOW;
+        } else if self.history.len() + batch > window && self.post.queue.first() < gvt.after_ties() {
+            // Ties go by sender, so GVT works through them one partition after another. They are next to
+            // certain, and a window that held them back would leave a time-stepped model on one core.
+            (limit, window) = (limit.min(gvt.after_ties()), window.max(self.pace.window_for_ties()));
         }
         if self.history.bytes() > self.history_budget(shared.settings) {
             window = 0;
@@ -61,7 +66,7 @@ impl<P: Process> Partition<P> {
             // The earliest event of all must run, or GVT would stand still.
             (limit, room) = (limit.min(gvt.next()), 1);
         }
-        self.speculate(&limit, batch.min(room), window);
+        self.speculate(&limit, batch.min(room), page_length.min(window / 4 + 1));
     }
 
     pub(super) fn history_budget(&self, settings: &Settings) -> usize {
@@ -85,7 +90,7 @@ impl<P: Process> Partition<P> {
     }
 
     /// Handles up to `batch` events below `limit` so that they can be undone. Stops if one fails.
-    pub(super) fn speculate(&mut self, limit: &Key, batch: usize, window: usize) {
+    pub(super) fn speculate(&mut self, limit: &Key, batch: usize, page_length: usize) {
         let mut done = 0;
         while done < batch {
             if !self.post.antis.is_empty() {
@@ -94,7 +99,7 @@ impl<P: Process> Partition<P> {
             let Some(fence) = self.post.queue.ready(limit) else { break };
             self.ctx.fence = self.post.antis.peek().map_or(fence, |anti| fence.min(anti.0.time));
             let most = if self.ctx.is_traced() { 1 } else { LONGEST_STREAK.min(batch - done) };
-            let (events, end) = self.speculate_streak(most, window);
+            let (events, end) = self.speculate_streak(most, page_length);
             done += events;
             match end {
                 End::Plain => {}
@@ -108,9 +113,9 @@ impl<P: Process> Partition<P> {
 
     /// Handles the ready event and those that can follow it at once, records them, and routes their sends.
     #[inline(always)]
-    fn speculate_streak(&mut self, most: usize, window: usize) -> (usize, End) {
+    fn speculate_streak(&mut self, most: usize, page_length: usize) -> (usize, End) {
         let Self { post, slots, ctx, history, output, .. } = self;
-        let mut blanks = history.blanks(most, window / 4 + 1);
+        let mut blanks = history.blanks(most, page_length);
         let bits = blanks.tape.bits();
         let events = post.queue.run.events();
         ctx.open_trace();
