@@ -14,7 +14,7 @@ use std::process::ExitCode;
 /// The parser and the compiler recurse over the user's code.
 const STACK_BYTES: usize = 256 << 20;
 
-/// Start a model for the Reverse simulator, and read the undo that is generated for it.
+/// Start a model for the Reverse simulator, read its generated undo, and speed up its runs.
 #[derive(Parser)]
 #[command(name = "cargo-reverse", bin_name = "cargo reverse", version)]
 struct Arguments {
