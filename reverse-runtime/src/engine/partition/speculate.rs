@@ -48,25 +48,29 @@ impl<P: Process> Partition<P> {
         let batch =
             batch.min(if shared.settings.batch.is_some() { LONGEST_BATCH } else { window.div_ceil(4) });
         window = window.max(batch);
-        let page_length = window / 4 + 1;
-        if shared.frugal.load(Ordering::Relaxed) {
+        let is_frugal = shared.frugal.load(Ordering::Relaxed);
+        if is_frugal {
             window = FRUGAL_WINDOW;
-        } else if self.history.len() + batch > window && self.post.queue.first() < gvt.after_ties() {
-            // Ties go by sender, so GVT works through them one partition after another. They are next to
-            // certain, and a window that held them back would leave a time-stepped model on one core.
-            (limit, window) = (limit.min(gvt.after_ties()), window.max(self.pace.window_for_ties()));
         }
-        if self.history.bytes() > self.history_budget(shared.settings) {
+        let is_over_budget = self.history.bytes() > self.history_budget(shared.settings);
+        if is_over_budget {
             window = 0;
         }
         let mut room = window.saturating_sub(self.history.len());
         self.pace.was_full |= room < batch;
         if room == 0 {
             self.unblock_history();
-            // The earliest event of all must run, or GVT would stand still.
-            (limit, room) = (limit.min(gvt.next()), 1);
+            let has_memory = !is_frugal && !is_over_budget;
+            (limit, room) = if has_memory && self.history.len() < self.pace.window_for_ties() {
+                // Ties go by sender, so GVT works through them one partition after another. They are next
+                // to certain, and holding them back would leave a time-stepped model on one core.
+                (limit.min(gvt.after_ties()), batch)
+            } else {
+                // The earliest event of all must run, or GVT would stand still.
+                (limit.min(gvt.next()), 1)
+            };
         }
-        self.speculate(&limit, batch.min(room), page_length.min(window / 4 + 1));
+        self.speculate(&limit, batch.min(room), window / 4 + 1);
     }
 
     pub(super) fn history_budget(&self, settings: &Settings) -> usize {
