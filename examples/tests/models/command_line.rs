@@ -13,7 +13,7 @@ pub fn stderr(output: &Output) -> String {
     String::from_utf8_lossy(&output.stderr).into_owned()
 }
 
-fn json(args: &str) -> Value {
+pub fn json(args: &str) -> Value {
     let output = run(PHOLD, &format!("{args} --json"));
     assert!(output.status.success(), "{}", stderr(&output));
     serde_json::from_slice(&output.stdout).unwrap()

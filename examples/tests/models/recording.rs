@@ -1,6 +1,6 @@
 //! `--profile`, `--stats` and `--partition`, as far as the command line adds to the library.
 
-use crate::command_line::{AIRPORT, PHOLD, run, stderr};
+use crate::command_line::{AIRPORT, PHOLD, json, run, stderr};
 use serde_json::Value;
 use std::fs;
 use std::path::PathBuf;
@@ -26,9 +26,7 @@ fn channels(profile: &str, processes: usize) -> String {
 }
 
 fn summary(args: &str) -> Value {
-    let output = run(PHOLD, &format!("--lps=6 --end=100 --json {args}"));
-    assert!(output.status.success(), "{}", stderr(&output));
-    serde_json::from_slice(&output.stdout).unwrap()
+    json(&format!("--lps=6 --end=100 {args}"))
 }
 
 #[test]

@@ -177,7 +177,7 @@ impl<P: Process> Partition<P> {
         self.post.receive(self.ctx.layout.here, shared.transport);
         let floor = self.post.floor().min(self.failed_at);
         let bytes = self.bytes();
-        let undecided = self.counts.rolled_back_events + self.history.len() as u64;
+        let committed = self.committed_at_least();
         self.take_reading();
         let mut stop = false;
         let contribute = |supervisor: &mut &mut Supervisor<'_>, gvt: Key| {
@@ -185,7 +185,7 @@ impl<P: Process> Partition<P> {
             self.ctx.probe.iter_mut().for_each(|probe| probe.hand_over(gvt, &mut supervisor.recorder));
             self.failure.take().into_iter().for_each(|failure| supervisor.note_failure(failure));
             let tally = &mut supervisor.tally;
-            tally.committed += self.counts.processed_events.saturating_sub(undecided);
+            tally.committed += committed;
             tally.processed += self.counts.processed_events;
             tally.busy += self.busy;
             tally.bytes += bytes;
@@ -204,6 +204,13 @@ impl<P: Process> Partition<P> {
     /// Gives the supervisor the output of the events below `limit`.
     pub fn release_output(&mut self, limit: Key, supervisor: &mut Supervisor<'_>) {
         take_output(&mut self.output, limit, supervisor);
+    }
+
+    /// A lower bound, since the history's holes are counted among the rolled-back events too.
+    fn committed_at_least(&self) -> u64 {
+        self.counts
+            .processed_events
+            .saturating_sub(self.counts.rolled_back_events + self.history.len() as u64)
     }
 
     /// The memory that the engine holds here, without the heap memory of states and events.

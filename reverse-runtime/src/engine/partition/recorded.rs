@@ -69,7 +69,7 @@ impl<P: Process> Partition<P> {
         let (engine_bytes, history_bytes) = (self.bytes() as u64, self.history.bytes() as u64);
         let Statistics { processed_events, rolled_back_events, .. } = self.counts;
         let counts = [
-            processed_events.saturating_sub(rolled_back_events + self.history.len() as u64),
+            self.committed_at_least(),
             processed_events,
             rolled_back_events,
             self.counts.rollbacks,
