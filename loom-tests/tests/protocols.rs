@@ -2,17 +2,28 @@
 //! and the stale reads that the memory model allows.
 
 #[allow(dead_code)]
-#[path = "../../reverse-runtime/src/engine/gvt.rs"]
+#[path = "../../reverse-runtime/src/engine/run/assignment.rs"]
+mod assignment;
+#[allow(dead_code)]
+#[path = "../../reverse-runtime/src/engine/exchange/gvt.rs"]
 mod gvt;
 #[allow(dead_code)]
-#[path = "../../reverse-runtime/src/engine/key.rs"]
+#[path = "../../reverse-runtime/src/engine/base/key.rs"]
 mod key;
 #[allow(dead_code)]
-#[path = "../../reverse-runtime/src/engine/roster.rs"]
-mod roster;
+#[path = "../../reverse-runtime/src/engine/exchange/round.rs"]
+mod round;
 #[allow(dead_code)]
-#[path = "../../reverse-runtime/src/engine/transport.rs"]
+#[path = "../../reverse-runtime/src/engine/exchange/transport.rs"]
 mod transport;
+
+/// What those files import.
+mod engine {
+    pub mod base {
+        pub(crate) use crate::key::*;
+        pub use crate::sync::*;
+    }
+}
 
 mod sync {
     pub use loom::sync::atomic::{AtomicBool, AtomicU64, Ordering};
@@ -25,10 +36,11 @@ mod sync {
     pub struct Padded<T>(pub T);
 }
 
+use assignment::{Assignment, Workload};
 use gvt::{Gvt, Reporter};
 use key::{Envelope, Key};
 use loom::thread;
-use roster::{Duty, Roster};
+use round::{Notice, Report};
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, AtomicU32, Ordering::SeqCst};
 use sync::Mutex;
@@ -75,7 +87,7 @@ struct Rally {
     partitions: [Mutex<(Batch<u32>, Reporter)>; 2],
     mailboxes: Mailboxes<u32>,
     gvt: Gvt<()>,
-    roster: Roster,
+    assignment: Assignment,
     counts_sends: bool,
     /// The truth, kept out of loom's sight so that it orders nothing: the event's time, and whether GVT
     /// has ever passed it.
@@ -91,7 +103,7 @@ impl Rally {
             partitions: [batch_of(1), Batch::default()].map(|pending| Mutex::new((pending, Reporter::new()))),
             mailboxes: Mailboxes::new(2),
             gvt: Gvt::new(2, ()),
-            roster: Roster::new(2, 2),
+            assignment: Assignment::new(2, 2),
             counts_sends,
             time: AtomicU32::new(1),
             overtaken: AtomicBool::new(false),
@@ -113,29 +125,30 @@ impl Rally {
         }
         if self.gvt.is_due(reporter) {
             self.mailboxes.receive(here, pending);
-            self.gvt.report(
-                reporter,
-                pending.floor(),
-                |(), _| {},
-                |(), gvt| {
+            if self.gvt.report(reporter, Report { least: pending.floor(), ..Report::NOTHING }, |(), _| {}) {
+                let gvt = self.gvt.when_reported(|(), sum| sum.gvt()).unwrap();
+                self.gvt.close(|()| {
                     let time = self.time.load(SeqCst);
-                    self.overtaken.fetch_or(time <= LAST && gvt.time() > time.into(), SeqCst);
-                },
-            );
+                    self.overtaken.fetch_or(time <= LAST && gvt > Key::before(time.into()), SeqCst);
+                    Some(Notice { gvt, ..Notice::FIRST })
+                });
+            }
         }
     }
 
-    /// Takes a thread's turn at the partitions that the roster gives it.
-    fn serve(&self, thread: usize, duty: &mut Duty) {
-        self.roster.update(thread, duty);
-        duty.regular.iter().for_each(|&partition| self.step(partition));
+    /// Takes a thread's turn at the partitions that the assignment gives it.
+    fn serve(&self, thread: usize, workload: &mut Workload) {
+        self.assignment.update(thread, workload);
+        workload.regular.iter().for_each(|&partition| self.step(partition));
     }
 
     fn assert_ends(&self, threads: &[usize]) {
         for &thread in threads.iter().cycle().take(6 * threads.len()) {
-            self.serve(thread, &mut Duty::default());
+            self.serve(thread, &mut Workload::default());
         }
-        assert_eq!(self.gvt.value(), Key::MAX);
+        let mut reporter = Reporter::new();
+        self.gvt.refresh(&mut reporter);
+        assert_eq!(reporter.notice.gvt, Key::MAX);
     }
 }
 
@@ -165,8 +178,8 @@ fn the_last_thread_cannot_leave_and_serves_every_partition() {
     check(|| {
         let shared = Arc::new((Rally::new(true), [false; 2].map(AtomicBool::new)));
         on_two_threads(&shared, |(rally, left), thread| {
-            rally.serve(thread, &mut Duty::default());
-            left[thread].store(rally.roster.leave(thread), SeqCst);
+            rally.serve(thread, &mut Workload::default());
+            left[thread].store(rally.assignment.leave(thread), SeqCst);
         });
         let (rally, left) = &*shared;
         let stayed: Vec<_> = (0..2).filter(|&thread| !left[thread].load(SeqCst)).collect();
@@ -180,12 +193,12 @@ fn a_partition_can_change_threads_in_the_middle_of_a_round() {
     check(|| {
         let rally = Rally::new(true);
         on_two_threads(&rally, |rally, thread| {
-            let mut duty = Duty::default();
-            rally.serve(thread, &mut duty);
-            if thread == 1 && rally.roster.leave(thread) {
-                rally.roster.rejoin(thread);
+            let mut workload = Workload::default();
+            rally.serve(thread, &mut workload);
+            if thread == 1 && rally.assignment.leave(thread) {
+                rally.assignment.rejoin(thread);
             }
-            rally.serve(thread, &mut duty);
+            rally.serve(thread, &mut workload);
         });
         rally.assert_ends(&[0, 1]);
         assert!(!rally.overtaken.load(SeqCst));

@@ -1,41 +1,24 @@
-//! The simulation engine. The book's page on it is the guide to these modules.
+//! The simulation engine. Each module imports only those before it in this list; the book's page on the engine
+//! has a map.
+//!
+//! `base`, `config`, `model`, `exchange`, `partition`, `recording`, `ranks`, `outcome`, `run`, `simulation`, `cli`
 
+mod base;
 #[cfg(feature = "cli")]
 pub mod cli;
-mod cluster;
-mod context;
-mod crew;
-mod detached;
-mod disturb;
-mod error;
-mod governor;
-mod gvt;
-mod interrupt;
-mod key;
+mod config;
+mod exchange;
+mod model;
 mod outcome;
-mod pace;
-mod panics;
 mod partition;
-mod placement;
-mod process;
-mod queue;
+mod ranks;
 mod recording;
-mod roster;
 mod run;
-mod settings;
 mod simulation;
-mod supervisor;
-mod sync;
-mod system;
-mod text;
-mod transport;
 
-use crate::inspect;
-pub use cluster::on_simulated_ranks;
-pub use context::Context;
-pub use error::{Error, ErrorKind};
-pub use outcome::{Digest, Outcome, Statistics};
-pub use placement::Placement;
-pub use process::{Process, forward_by_copy};
-pub use settings::Mode;
+pub use base::{Error, ErrorKind, Statistics};
+pub use config::{Mode, Placement};
+pub use model::{Context, Process, forward_by_copy};
+pub use outcome::{Digest, Outcome};
+pub use ranks::on_simulated_ranks;
 pub use simulation::Simulation;

@@ -1,9 +1,11 @@
 //! Setting up a run.
 
-use super::cluster::{self, Codec, Peers, launcher};
-use super::settings::Settings;
-use super::supervisor::{Observer, Sink, Supervisor};
-use super::{Error, ErrorKind, Mode, Outcome, Placement, Process, Statistics, panics, run};
+use crate::engine::base::{Error, ErrorKind};
+use crate::engine::config::{Mode, Placement, Settings};
+use crate::engine::model::Process;
+use crate::engine::outcome::Outcome;
+use crate::engine::ranks::{Connector, Peers, connect_any, connect_one, launcher};
+use crate::engine::run::{Observer, Plan, Recorded, Run, Sink};
 use serde::Serialize;
 use serde::de::DeserializeOwned;
 use std::path::PathBuf;
@@ -45,18 +47,27 @@ use std::{fmt, io};
 pub struct Simulation<'a, P> {
     pub(crate) settings: Settings,
     build: Box<dyn Fn(usize) -> P + Send + Sync + 'a>,
-    pub(super) sink: Option<Sink<'a>>,
-    pub(super) observer: Option<Observer<'a>>,
-    /// The run on several ranks, for a model whose events can travel.
-    across: Option<Across<P>>,
+    pub(crate) sink: Option<Sink<'a>>,
+    pub(crate) observer: Option<Observer<'a>>,
+    /// The proof that the events can travel between ranks.
+    travel: Option<Box<dyn Travel<P> + Send>>,
     company: Company,
 }
 
-type Across<P> =
-    fn(Arc<Peers>, &Settings, &(dyn Fn(usize) -> P + Sync), &mut Supervisor<'_>) -> Result<Outcome<P>, Error>;
+/// A trait, since a `Simulation` has no bound on `P` and so cannot name its events.
+trait Travel<P> {
+    fn connector(&self) -> Connector<P::Event>
+    where
+        P: Process;
+}
 
-/// An outcome, and whether the run's profile and statistics could be completed.
-pub(super) type Recorded<P> = (Outcome<P>, Result<(), Error>);
+struct BySerde;
+
+impl<P: Process<Event: Serialize + DeserializeOwned>> Travel<P> for BySerde {
+    fn connector(&self) -> Connector<P::Event> {
+        connect_any
+    }
+}
 
 /// Which ranks share a run.
 enum Company {
@@ -76,7 +87,7 @@ impl<'a, P: Process> Simulation<'a, P> {
             build: Box::new(build),
             sink: None,
             observer: None,
-            across: None,
+            travel: None,
             company: Company::Launched,
         }
     }
@@ -201,10 +212,7 @@ impl<'a, P: Process> Simulation<'a, P> {
     where
         P::Event: Serialize + DeserializeOwned,
     {
-        // Only a model that asks for it pays for compiling this.
-        self.across = Some(|peers, settings, build, supervisor| {
-            cluster::run(peers, &Codec::new(), settings, build, supervisor)
-        });
+        self.travel = Some(Box::new(BySerde));
         self
     }
 
@@ -218,7 +226,7 @@ impl<'a, P: Process> Simulation<'a, P> {
     where
         P::Event: Serialize + DeserializeOwned,
     {
-        self.company = Company::Chosen(cluster::mpi::join(communicator));
+        self.company = Company::Chosen(crate::engine::ranks::mpi::join(communicator));
         self.distributable()
     }
 
@@ -239,53 +247,27 @@ impl<'a, P: Process> Simulation<'a, P> {
         recorded.map(|()| outcome)
     }
 
-    pub(super) fn run_and_record(mut self) -> Result<Recorded<P>, Error> {
+    pub(crate) fn run_and_record(self) -> Result<Recorded<P>, Error> {
         let peers = match self.company {
             Company::Launched => launcher::peers()?,
             Company::Alone => None,
             #[cfg(feature = "mpi")]
             Company::Chosen(peers) => Some(peers).filter(|peers| peers.ranks > 1),
         };
-        self.settings.ranks = peers.as_ref().map_or(1, |peers| peers.ranks);
-        let (settings, build) = (&self.settings, &*self.build);
-        let sink = self.sink.unwrap_or_else(|| Box::new(io::stdout()));
-        let is_first = peers.as_ref().is_none_or(|peers| peers.rank == 0);
-        let mut supervisor = Supervisor::new(settings, sink, self.observer.filter(|_| is_first));
-        let result = match (peers.clone(), self.across) {
-            (None, _) => {
-                settings.validate()?;
-                panics::quietly(|| run::run(settings, build, &mut supervisor))
-            }
-            (Some(peers), Some(across)) => {
-                panics::quietly(|| across(peers, settings, build, &mut supervisor))
-            }
-            (Some(peers), None) => Err(ErrorKind::Ranks(format!(
+        let peers = peers.unwrap_or_else(|| Arc::new(Peers::alone()));
+        let plan =
+            Plan { settings: self.settings, build: self.build, sink: self.sink, observer: self.observer };
+        let run = match self.travel {
+            Some(travel) => Run::new(plan, peers, travel.connector()),
+            None if peers.ranks == 1 => Run::new(plan, peers, connect_one),
+            None => Err(ErrorKind::Ranks(format!(
                 "this program was started on {} ranks, but its events cannot travel; derive `Serialize` and \
                  `Deserialize` for them, and call `.distributable()` on the simulation",
                 peers.ranks
-            ))),
+            ))
+            .into()),
         };
-        let result = result.unwrap_or_else(|kind| Err(kind.into()));
-        let recorded =
-            close_records(supervisor, settings, peers, result.as_ref().map(|outcome| &outcome.statistics));
-        Ok((result?, recorded))
-    }
-}
-
-fn close_records(
-    mut supervisor: Supervisor<'_>,
-    settings: &Settings,
-    peers: Option<Arc<Peers>>,
-    result: Result<&Statistics, &Error>,
-) -> Result<(), Error> {
-    let mut closed = Ok(());
-    if peers.as_ref().is_none_or(|peers| peers.rank == 0) {
-        let statistics = result.unwrap_or(&supervisor.statistics);
-        closed = supervisor.recorder.close(settings, statistics, result.err()).map_err(Error::from);
-    }
-    match peers {
-        Some(peers) if settings.is_recorded() && result.is_ok() => peers.share_error(closed),
-        _ => closed,
+        run?.finish_and_record()
     }
 }
 

@@ -1,6 +1,6 @@
 //! `--args-file`: flags from a file.
 
-use crate::engine::text::decode;
+use crate::engine::base::text;
 use std::ffi::OsString;
 use std::path::Path;
 
@@ -32,7 +32,7 @@ pub(super) fn expand(args: Vec<OsString>, depth: usize) -> Result<Vec<OsString>,
 
 fn read(path: &Path) -> Result<Vec<OsString>, String> {
     let bytes = std::fs::read(path).map_err(|error| error.to_string())?;
-    let text = decode(&bytes).filter(|text| !text.contains('\0')).ok_or("not UTF-8 or UTF-16 text")?;
+    let text = text::decode(&bytes).filter(|text| !text.contains('\0')).ok_or("not UTF-8 or UTF-16 text")?;
     let mut words = Vec::new();
     for (number, line) in text.replace("\r\n", "\n").split(['\n', '\r']).enumerate() {
         split(line, &mut words).ok_or(format!("line {} has a quote that is not closed", number + 1))?;

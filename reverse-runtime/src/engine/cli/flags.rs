@@ -1,7 +1,7 @@
 //! The flags that every model has.
 
-use crate::engine::settings::{Ablation, Settings};
-use crate::engine::{Error, Mode, Placement};
+use crate::engine::base::Error;
+use crate::engine::config::{Mode, Placement, Settings};
 use clap::{Arg, Command};
 use std::num::NonZeroUsize;
 use std::path::PathBuf;
@@ -133,14 +133,6 @@ impl Flags {
         settings.max_optimism = self.max_opt_lookahead.unwrap_or(settings.max_optimism);
         settings.sequential_fallback &= !self.no_fallback;
         settings.owns_program = true;
-        // No flag, since a flag would have to stay for good.
-        let lacks = |name: &str| std::env::var_os("REVERSE_BENCHMARK_WITHOUT").is_some_and(|off| off == name);
-        settings.without = Ablation {
-            shared_memory: lacks("shared-memory"),
-            consolidation: lacks("consolidation"),
-            adaptive_polling: lacks("adaptive-polling"),
-            core_sharing: lacks("core-sharing"),
-        };
         if let Some(placement) = &self.placement {
             settings.placement = placement.clone();
         }

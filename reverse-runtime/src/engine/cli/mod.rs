@@ -34,11 +34,13 @@ mod ranks;
 mod summary;
 mod sweep;
 
-use super::cluster::launcher;
-use super::settings::Settings;
-use super::simulation::Recorded;
-use super::sync::lock;
-use super::{Error, ErrorKind, Outcome, Process, Simulation, interrupt};
+use crate::engine::base::{Error, ErrorKind, interrupt, lock};
+use crate::engine::config::Settings;
+use crate::engine::model::Process;
+use crate::engine::outcome::Outcome;
+use crate::engine::ranks::launcher;
+use crate::engine::run::Recorded;
+use crate::engine::simulation::Simulation;
 use clap::{Command, FromArgMatches};
 use flags::Flags;
 use progress::{Bar, BesideBar};
@@ -197,10 +199,9 @@ fn exit(error: &clap::Error) -> ! {
         Cli::refuse(error.to_string().trim_start_matches("error: ").trim_end());
     } else if launcher::place().1 > 1 {
         // Ranks that were given other flags must not be left waiting.
-        launcher::peers()
-            .into_iter()
-            .flatten()
-            .for_each(|peers| drop(peers.leave("only help was asked for")));
+        if let Ok(Some(peers)) = launcher::peers() {
+            peers.leave("only help was asked for");
+        }
     }
     if ranks::is_first() { error.exit() } else { std::process::exit(0) }
 }

@@ -1,6 +1,7 @@
 //! Progress on standard error.
 
 use super::summary::grouped;
+use crate::engine::base::lock;
 use std::io::{self, Write};
 use std::time::{Duration, Instant};
 
@@ -69,7 +70,7 @@ pub(super) struct BesideBar<'a, W>(pub W, pub &'a std::sync::Mutex<Bar>);
 
 impl<W: Write> Write for BesideBar<'_, W> {
     fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
-        crate::engine::sync::lock(self.1).wipe();
+        lock(self.1).wipe();
         self.0.write(bytes)
     }
 

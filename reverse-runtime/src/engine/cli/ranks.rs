@@ -1,8 +1,9 @@
 //! Saying things once, however many ranks run the program.
 
 use super::Summary;
-use crate::engine::cluster::{Topic, launcher};
-use crate::engine::{Outcome, system};
+use crate::engine::base::os;
+use crate::engine::outcome::Outcome;
+use crate::engine::ranks::{Topic, launcher};
 use std::io::{self, Write};
 use std::time::Duration;
 
@@ -34,14 +35,14 @@ pub(super) fn compare<P>(
     summary: &mut Summary,
     problem: Option<String>,
 ) -> Option<String> {
-    summary.peak_memory = system::peak_memory();
+    summary.peak_memory = os::peak_memory();
     let Some(share) = &outcome.share else { return problem };
     if let Some(problem) = problem {
         return Some(share.peers.leave(&problem).to_string());
     }
     let results =
         Vec::from_iter(summary.results.iter().map(|(name, value)| (name.clone(), value.to_string())));
-    let all = match share.peers.exchange(Topic::Report, &(results, summary.peak_memory)) {
+    let all = match share.peers.exchange(Topic::Report, (results, summary.peak_memory)) {
         Ok(all) => all,
         Err(error) => return Some(error.to_string()),
     };

@@ -1,7 +1,9 @@
 //! The summary at the end of a run.
 
-use crate::engine::error::megabytes;
-use crate::engine::{Mode, Outcome, Process};
+use crate::engine::base::megabytes;
+use crate::engine::config::Mode;
+use crate::engine::model::Process;
+use crate::engine::outcome::Outcome;
 use serde::Serialize;
 use serde_json::{Value, json};
 use std::fmt::Write;
@@ -29,37 +31,22 @@ impl Summary {
 
     pub(super) fn json<P: Process>(self, outcome: &Outcome<P>) -> String {
         let statistics = &outcome.statistics;
-        let object = json!({
+        let rest = json!({
             "format_version": 1,
             "mode": outcome.mode.to_string(),
             "threads": outcome.threads,
             "ranks": outcome.ranks,
             "processes": outcome.processes(),
             "digest": outcome.digest().to_string(),
-            "committed_events": statistics.committed_events,
-            "processed_events": statistics.processed_events,
-            "rolled_back_events": statistics.rolled_back_events,
-            "speculative_events": statistics.speculative_events,
-            "remote_events": statistics.remote_events,
-            "rank_events": statistics.rank_events,
-            "rank_anti_messages": statistics.rank_anti_messages,
-            "rank_messages": statistics.rank_messages,
-            "parked_events": statistics.parked_events,
-            "rollbacks": statistics.rollbacks,
-            "anti_messages": statistics.anti_messages,
-            "null_messages": statistics.null_messages,
-            "gvt_rounds": statistics.gvt_rounds,
-            "handovers": statistics.handovers,
-            "sequential_stretches": statistics.sequential_stretches,
-            "setup_seconds": statistics.setup_seconds,
-            "run_seconds": statistics.run_seconds,
             "event_rate": statistics.event_rate(),
             "efficiency": statistics.efficiency(),
             "log_bits_per_event": statistics.log_bits_per_event(),
-            "peak_history_bytes": statistics.peak_history_bytes,
             "peak_memory_bytes": self.peak_memory,
             "results": Value::Object(self.results.into_iter().collect()),
         });
+        let parts = [json!(statistics), rest];
+        let object =
+            Value::Object(parts.iter().filter_map(Value::as_object).flat_map(Clone::clone).collect());
         format!("{object}\n")
     }
 

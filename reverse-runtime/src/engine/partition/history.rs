@@ -5,7 +5,7 @@
 //! freed last is the next to be filled, while it is still in the cache.
 
 use crate::Tape;
-use crate::engine::key::{Envelope, Key};
+use crate::engine::base::{Envelope, Key};
 use crate::tape::Boundary;
 use rng_reversible::Clcg4;
 use std::collections::VecDeque;
@@ -53,7 +53,7 @@ pub(super) struct Ends {
 struct Page<E> {
     /// `None` where an event has been undone.
     events: Vec<Option<Envelope<E>>>,
-    /// One for each event, and then blanks, so that a streak has only to fill them in.
+    /// One for each event, and then blanks, so that the inner loop has only to fill them in.
     records: Vec<Record>,
     /// The keys of the events sent, from which anti-messages are made.
     sends: Vec<Key>,
@@ -91,7 +91,7 @@ impl<E> Page<E> {
     }
 }
 
-/// The room for the records of one streak, and a view of those before it.
+/// The room for the records of one inner loop, and a view of those before it.
 pub(super) struct Blanks<'h, E> {
     pub records: &'h mut [Record],
     pub first: RecordId,

@@ -2,13 +2,10 @@
 
 use super::history::RecordId;
 use super::{Partition, Slot};
-use crate::engine::error::{Error, ErrorKind};
-use crate::engine::key::Key;
-use crate::engine::placement::Layout;
-use crate::engine::settings::Settings;
-use crate::engine::supervisor::Supervisor;
-use crate::engine::transport::Transport;
-use crate::engine::{Process, panics, system};
+use crate::engine::base::{Error, ErrorKind, Key, os, panics};
+use crate::engine::config::{Layout, Settings};
+use crate::engine::exchange::Transport;
+use crate::engine::model::Process;
 use rng_reversible::Clcg4;
 use std::mem;
 
@@ -34,10 +31,10 @@ impl<P: Process> Partition<P> {
             self.slots.push(Slot { state: build(process as usize), rng, last: RecordId::NONE });
             self.slots[index].state.start(&mut self.ctx);
             self.keep(index)?;
-            self.post.route(&mut self.ctx);
+            self.mail.route(&mut self.ctx);
             if let Some(limit) = settings.memory_limit {
                 let is_due = settings.owns_program && (index.is_power_of_two() || index % 4096 == 0);
-                let needed = self.bytes().max(is_due.then(system::resident_memory).flatten().unwrap_or(0));
+                let needed = self.bytes().max(is_due.then(os::resident_memory).flatten().unwrap_or(0));
                 if needed > limit {
                     return Err(ErrorKind::OutOfMemory { needed, limit: Some(limit) });
                 }
@@ -57,86 +54,60 @@ impl<P: Process> Partition<P> {
         {
             return Err(ErrorKind::OutOfMemory { needed, limit });
         }
-        system::prefer_huge_pages(&mut self.slots);
+        os::prefer_huge_pages(&mut self.slots);
         Ok(())
     }
 
     /// Undoes all speculation beyond `gvt`, and sends the anti-messages.
     pub fn settle(&mut self, gvt: &Key, transport: &dyn Transport<P::Event>) {
         self.rewind(gvt);
-        self.post.flush(self.ctx.layout.here, transport, &mut self.reporter, &mut self.counts);
+        self.mail.flush(transport, &mut self.counts);
     }
 
     /// Takes in all that is still on its way, once every partition has settled.
     pub fn collect_mail(&mut self, transport: &dyn Transport<P::Event>) {
-        self.post.receive(self.ctx.layout.here, transport);
-        while self.post.in_transit != Key::MAX {
-            self.post.receive(self.ctx.layout.here, transport);
+        self.mail.receive(transport);
+        while self.mail.in_transit != Key::MAX {
+            self.mail.receive(transport);
         }
     }
 
-    /// Runs the finish hooks of a partition that holds all processes. Returns their states and streams.
-    pub fn finish(mut self, supervisor: &mut Supervisor<'_>) -> Result<(Vec<P>, Vec<Clcg4>), Error> {
-        self.post.drain(drop);
-        let mut streams = Vec::with_capacity(self.slots.len() + self.ctx.streams.len());
-        for index in 0..self.slots.len() {
-            let result = self.finish_process(index, self.latest, supervisor, &mut streams);
-            if result.is_err() || supervisor.output.len() >= 1024 {
-                supervisor.release_output()?;
-            }
-            result?;
-        }
-        supervisor.release_output()?;
-        Ok((self.slots.into_iter().map(|slot| slot.state).collect(), streams))
+    /// Frees the pending events, before the finish hooks run.
+    pub fn close(&mut self) {
+        self.drop_pending();
     }
 
-    /// Runs one finish hook, given the time of the run's last event, and hands over its output and streams.
-    fn finish_process(
-        &mut self,
-        index: usize,
-        latest: u64,
-        supervisor: &mut Supervisor<'_>,
-        streams: &mut Vec<Clcg4>,
-    ) -> Result<(), Error> {
-        let time = if self.ctx.end.is_finite() { self.ctx.end.abs().to_bits() } else { latest };
-        self.enter(Key { time, ..Key::start_of(self.ctx.layout.process_at(index)) });
+    /// Runs the finish hook of a process at `time`, and adds its streams to `streams`.
+    pub fn finish(&mut self, process: u32, time: u64, streams: &mut Vec<Clcg4>) -> Result<(), Error> {
+        let index = self.enter(Key { time, ..Key::start_of(process) });
         let result = panics::catch(|| self.slots[index].state.finish(&mut self.ctx));
         self.ctx.sends.clear();
         let result = self.keep(index).and(result.map_err(panics::describe));
-        self.release_output(Key::MAX, supervisor);
         streams.push(self.ctx.rng.clone());
         streams.extend_from_slice(self.ctx.streams_of(index));
         result.map_err(|kind| self.blame(kind))
     }
 }
 
-/// The numbers, states and streams of some processes, in order.
-type Finished<P> = (Vec<u32>, Vec<P>, Vec<Clcg4>);
-
-/// Runs the finish hooks of one rank's partitions, in process order, and leaves their output unwritten.
-pub(in crate::engine) fn finish_apart<P: Process>(
+/// The states of `processes`, which are all that the partitions hold, in rising order.
+pub(crate) fn into_states<P: Process>(
     mut partitions: Vec<Partition<P>>,
-    latest: u64,
-    supervisor: &mut Supervisor<'_>,
-) -> Result<Finished<P>, Error> {
-    let layouts: Vec<_> = partitions.iter().map(|partition| partition.ctx.layout.clone()).collect();
-    let members = layouts.iter().flat_map(|layout| (0..layout.len).map(|index| layout.process_at(index)));
-    let mut processes: Vec<_> = members.collect();
-    processes.sort();
-    let home = |process: u32| layouts[0].partition_of(process) - layouts[0].here;
-    let mut streams = Vec::new();
-    for &process in &processes {
-        let index = layouts[home(process)].index_of(process);
-        partitions[home(process)].finish_process(index, latest, supervisor, &mut streams)?;
+    processes: impl Iterator<Item = u32>,
+) -> Vec<P> {
+    if partitions.len() == 1 {
+        // This reuses the memory of the slots.
+        return partitions.remove(0).slots.into_iter().map(|slot| slot.state).collect();
     }
-    let mut slots: Vec<_> = partitions.into_iter().map(|partition| partition.slots.into_iter()).collect();
-    let states = processes.iter().filter_map(|&process| slots[home(process)].next()).map(|slot| slot.state);
-    let states = states.collect();
-    Ok((processes, states, streams))
+    let first = partitions[0].ctx.layout.clone();
+    let mut states = Vec::with_capacity(partitions.iter().map(|partition| partition.slots.len()).sum());
+    let mut slots = Vec::from_iter(partitions.into_iter().map(|partition| partition.slots.into_iter()));
+    let homes = processes.map(|process| first.partition_of(process) - first.here);
+    states.extend(homes.filter_map(|home| slots[home].next()).map(|slot| slot.state));
+    states
 }
 
 /// Deals the processes and pending events of settled partitions to new ones.
-pub(in crate::engine) fn regroup<P: Process>(
+pub(crate) fn regroup<P: Process>(
     old: Vec<Partition<P>>,
     layouts: &[Layout],
     settings: &Settings,
@@ -150,12 +121,12 @@ pub(in crate::engine) fn regroup<P: Process>(
         let mut partition = Partition::new(settings, layout.clone());
         partition.reserve(settings)?;
         (partition.is_built, partition.ctx.serial, partition.latest) = (true, serial, latest);
-        partition.pace = old[0].pace.inherited();
+        partition.throttle = old[0].throttle.inherited();
         new.push(partition);
     }
     let mut sources = Vec::new();
     for mut partition in old {
-        partition.post.drain(|envelope| new[to.partition_of(envelope.key.target)].post.queue.push(envelope));
+        partition.mail.drain(|envelope| new[to.partition_of(envelope.key.target)].mail.queue.push(envelope));
         sources.push((partition.slots.into_iter(), partition.ctx.streams.into_iter()));
     }
     for process in 0..settings.processes as u32 {

@@ -1,57 +1,42 @@
 //! A set of processes with their pending events, worked on by one thread at a time.
 //!
-//! [`Partition::step`] is the one event loop. Protocols differ only in the limit up to which events may
-//! run, and in whether they run for good or speculatively.
+//! [`Partition::step`] is the one event loop. Modes differ only in their [`Horizon`].
 
-mod conservative;
+mod check;
 mod history;
+mod horizon;
+mod inner_loop;
 mod lifecycle;
-mod post;
+mod mail;
+mod optimistic;
+mod queue;
 mod recorded;
-mod speculate;
-mod streak;
-mod verify;
+mod window;
 
-use super::error::{Error, ErrorKind};
-use super::gvt::{Gvt, Reporter};
-use super::key::Key;
-use super::pace::Pace;
-use super::placement::Layout;
-use super::settings::{Mode, Settings};
-use super::supervisor::Supervisor;
-use super::sync::{AtomicBool, Ordering};
-use super::transport::Transport;
-use super::{Context, Process, Statistics, panics};
+pub(crate) use lifecycle::{into_states, regroup};
+
 use crate::Tape;
+use crate::engine::base::{Envelope, Error, ErrorKind, Key, Statistics, panics};
+use crate::engine::config::{Layout, Mode, Settings};
+use crate::engine::exchange::{Notice, Report, Reporter, Transport};
+use crate::engine::model::{Context, Process};
 use history::{History, RecordId};
-use post::Post;
+use horizon::Horizon;
+use inner_loop::MOST_UNROUTED;
+use mail::Mail;
 use rng_reversible::Clcg4;
 use std::collections::BTreeMap;
 use std::mem;
 use std::time::{Duration, Instant};
-use streak::LONGEST_STREAK;
-
-pub(super) use lifecycle::{finish_apart, regroup};
+use window::Throttle;
 
 /// What the partitions of a run have in common.
-pub(super) struct Shared<'r, 'a, P: Process> {
+pub(crate) struct World<'r, P: Process> {
     pub settings: &'r Settings,
     /// The mode now in force: sequential, while an optimistic run has fallen back to that.
     pub mode: Mode,
     pub build: &'r (dyn Fn(usize) -> P + Sync),
     pub transport: &'r dyn Transport<P::Event>,
-    pub gvt: Gvt<&'r mut Supervisor<'a>>,
-    /// A copy of [`Supervisor::frugal`] that needs no lock.
-    pub frugal: AtomicBool,
-}
-
-/// What a step came to.
-#[derive(PartialEq)]
-pub(super) enum Step {
-    Worked,
-    Idle,
-    /// The supervisor has reached a verdict.
-    Stop,
 }
 
 struct Slot<P> {
@@ -61,11 +46,13 @@ struct Slot<P> {
     last: RecordId,
 }
 
-pub(super) struct Partition<P: Process> {
+// Partitions lie side by side, and each is written by another thread.
+#[repr(align(128))]
+pub(crate) struct Partition<P: Process> {
     slots: Vec<Slot<P>>,
     is_built: bool,
     ctx: Context<P::Event>,
-    post: Post<P::Event>,
+    mail: Mail<P::Event>,
     /// The text that events have written, until it is committed.
     output: BTreeMap<Key, String>,
     /// The event that has failed for good, if any, and the error until it is reported.
@@ -81,12 +68,11 @@ pub(super) struct Partition<P: Process> {
     high_water: u64,
     /// A pending event that failed when tried, and the newest record of its process at the time.
     parked: Option<(Key, RecordId)>,
-    /// What this partition last promised, under the null-message protocol.
-    promised: f64,
+    /// The last round's result, as of this step.
+    notice: Notice,
 
-    reporter: Reporter,
     steps_since_report: usize,
-    pub pace: Pace,
+    throttle: Throttle,
     busy: Duration,
     pub counts: Statistics,
 }
@@ -94,16 +80,11 @@ pub(super) struct Partition<P: Process> {
 impl<P: Process> Partition<P> {
     /// A partition that builds its processes in its first step, on the thread that will use them.
     pub fn new(settings: &Settings, layout: Layout) -> Self {
-        let mut post = Post::new(layout.partitions);
-        if settings.mode() == Mode::NullMessage {
-            post.promises = vec![0.0; layout.partitions];
-            post.promises[layout.here] = f64::INFINITY;
-        }
         Self {
             slots: Vec::new(),
             is_built: false,
+            mail: Mail::new(&layout, settings.mode() == Mode::NullMessage),
             ctx: Context::new(settings, layout),
-            post,
             output: BTreeMap::new(),
             failed_at: Key::MAX,
             failure: None,
@@ -112,98 +93,107 @@ impl<P: Process> Partition<P> {
             tape: Tape::new(),
             high_water: 0,
             parked: None,
-            promised: 0.0,
-            reporter: Reporter::new(),
+            notice: Notice::FIRST,
             steps_since_report: 0,
-            pace: Pace::new(),
+            throttle: Throttle::new(),
             busy: Duration::ZERO,
             counts: Statistics::default(),
         }
     }
 
-    /// Takes in mail, handles a batch of events, sends mail, and reports to GVT if a round is open.
-    pub fn step(&mut self, shared: &Shared<'_, '_, P>, threads: usize) -> Step {
-        let here = self.ctx.layout.here;
-        // GVT is read before the mail, so that all mail below what it allows is in hand.
-        shared.gvt.refresh(&mut self.reporter);
-        self.post.receive(here, shared.transport);
-        debug_assert!(self.post.floor() >= self.reporter.gvt, "GVT has passed an event");
+    pub fn layout(&self) -> &Layout {
+        &self.ctx.layout
+    }
+
+    /// Takes in mail, handles a batch of events, and sends mail. Returns whether there were events to handle.
+    ///
+    /// The reporter must have been refreshed just before, so that all mail below what GVT allows is in hand.
+    pub fn step(&mut self, world: &World<'_, P>, reporter: &mut Reporter, threads: usize) -> bool {
+        self.notice = reporter.notice;
+        self.mail.receive(world.transport);
+        debug_assert!(self.floor() >= self.notice.gvt, "GVT has passed an event");
         let mut events = 0;
         if !self.is_built {
-            self.attempt(|partition| partition.build(shared.settings, shared.build));
-        } else if self.reporter.gvt != Key::MIN
-            && self.failed_at == Key::MAX
-            && !shared.transport.is_congested()
+            self.attempt(|partition| partition.build(world.settings, world.build));
+        } else if self.notice.gvt != Key::MIN && self.failed_at == Key::MAX && !world.transport.is_congested()
         {
             let began = Instant::now();
-            events = self.advance(shared, threads);
+            events = self.advance(world, threads);
             if events > 0 {
                 let took = began.elapsed();
-                self.pace.note_batch(events, took);
+                self.throttle.note_batch(events, took);
                 self.busy += took;
             }
         }
-        self.post.flush(here, shared.transport, &mut self.reporter, &mut self.counts);
-
+        reporter.note_sent(self.mail.flush(world.transport, &mut self.counts));
         self.steps_since_report += 1;
-        let may_report = events == 0 || self.steps_since_report >= shared.settings.gvt_interval;
-        if may_report && shared.gvt.is_due(&self.reporter) && self.report(shared, threads) {
-            Step::Stop
-        } else if events > 0 {
-            Step::Worked
-        } else {
-            Step::Idle
-        }
+        events > 0
     }
 
-    /// Handles as many events as the protocol and the batch size allow, and returns how many.
-    fn advance(&mut self, shared: &Shared<'_, '_, P>, threads: usize) -> usize {
-        let before = self.counts.processed_events;
-        let speculating = if shared.mode == Mode::Optimistic { shared.settings.partitions() } else { 1 };
-        let batch = shared.settings.batch.unwrap_or_else(|| self.pace.batch(speculating / threads.max(1)));
-        match shared.mode {
-            Mode::Sequential => self.attempt(|partition| partition.run_for_good(&Key::MAX, batch)),
-            Mode::Optimistic => self.run_optimistically(shared, batch),
-            Mode::Check => self.attempt(|partition| partition.run_checked(batch)),
-            Mode::Debug => self.attempt(|partition| partition.run_rehearsed(shared.settings)),
-            protocol => self.run_conservatively(protocol, shared.settings.lookahead, batch),
+    /// Handles as many events as the horizon and the batch size allow, and returns how many.
+    fn advance(&mut self, world: &World<'_, P>, threads: usize) -> usize {
+        let (settings, before) = (world.settings, self.counts.processed_events);
+        let speculating = if world.mode == Mode::Optimistic { settings.partitions() } else { 1 };
+        let batch = settings.batch.unwrap_or_else(|| self.throttle.batch(speculating / threads.max(1)));
+        let Horizon { safe, limit } = self.horizon(world.mode, settings);
+        match world.mode {
+            Mode::Check => self.attempt(|partition| partition.run_checked(&safe, batch)),
+            Mode::Debug => self.attempt(|partition| partition.run_rehearsed(&safe, settings)),
+            _ if limit > safe => self.run_optimistically(limit, settings, batch),
+            _ => self.attempt(|partition| partition.run_for_good(&safe, batch)),
+        }
+        if world.mode == Mode::NullMessage {
+            self.promise(&safe, settings.lookahead);
         }
         (self.counts.processed_events - before) as usize
     }
 
-    /// Returns whether the run is to stop.
-    fn report(&mut self, shared: &Shared<'_, '_, P>, threads: usize) -> bool {
-        self.steps_since_report = 0;
-        self.post.receive(self.ctx.layout.here, shared.transport);
-        let floor = self.post.floor().min(self.failed_at);
-        let bytes = self.bytes();
-        let committed = self.committed_at_least();
-        self.take_reading();
-        let mut stop = false;
-        let contribute = |supervisor: &mut &mut Supervisor<'_>, gvt: Key| {
-            take_output(&mut self.output, gvt, supervisor);
-            self.ctx.probe.iter_mut().for_each(|probe| probe.hand_over(gvt, &mut supervisor.recorder));
-            self.failure.take().into_iter().for_each(|failure| supervisor.note_failure(failure));
-            let tally = &mut supervisor.tally;
-            tally.committed += committed;
-            tally.processed += self.counts.processed_events;
-            tally.busy += self.busy;
-            tally.bytes += bytes;
-            tally.threads = threads;
-            if shared.frugal.load(Ordering::Relaxed) != supervisor.frugal {
-                shared.frugal.store(supervisor.frugal, Ordering::Relaxed);
-            }
-        };
-        shared.gvt.report(&mut self.reporter, floor, contribute, |supervisor, gvt| {
-            supervisor.conclude(gvt);
-            stop = supervisor.verdict.is_some();
-        });
-        stop
+    /// Whether a busy partition has done enough steps to report again.
+    pub fn has_waited(&self, gvt_interval: usize) -> bool {
+        self.steps_since_report >= gvt_interval
     }
 
-    /// Gives the supervisor the output of the events below `limit`.
-    pub fn release_output(&mut self, limit: Key, supervisor: &mut Supervisor<'_>) {
-        take_output(&mut self.output, limit, supervisor);
+    /// Takes in the mail once more, and says where the partition stands.
+    pub fn report(&mut self, transport: &dyn Transport<P::Event>) -> Report {
+        self.steps_since_report = 0;
+        self.mail.receive(transport);
+        Report {
+            least: self.floor().min(self.failed_at),
+            committed: self.committed_at_least(),
+            processed: self.counts.processed_events,
+            busy_nanos: self.busy.as_nanos() as u64,
+            bytes: self.bytes() as u64,
+            ..Report::NOTHING
+        }
+    }
+
+    /// Hands over the output of the events below `limit`.
+    pub fn take_output(&mut self, limit: Key, taken: &mut Vec<(Key, String)>) {
+        if !self.output.is_empty() {
+            let later = self.output.split_off(&limit);
+            taken.extend(mem::replace(&mut self.output, later));
+        }
+    }
+
+    /// The key of the first pending event, or [`Key::MAX`].
+    #[inline]
+    fn first(&mut self) -> Key {
+        self.mail.queue.first()
+    }
+
+    /// The least key that is pending here or on its way, anti-messages included.
+    fn floor(&mut self) -> Key {
+        self.first().min(self.mail.least_unqueued())
+    }
+
+    /// Takes the first pending event if it is below `limit`, to be handled for good.
+    fn pop_below(&mut self, limit: &Key) -> Option<Envelope<P::Event>> {
+        self.mail.queue.pop_below(limit)
+    }
+
+    /// Forgets all pending events.
+    fn drop_pending(&mut self) {
+        self.mail.drain(drop);
     }
 
     /// A lower bound, since the history's holes are counted among the rolled-back events too.
@@ -217,8 +207,8 @@ impl<P: Process> Partition<P> {
     fn bytes(&self) -> usize {
         size_of_val(&*self.slots)
             + size_of_val(&*self.ctx.streams)
-            + self.post.queue.bytes()
-            + self.post.antis.len() * size_of::<Key>()
+            + self.mail.queue.bytes()
+            + self.mail.antis.len() * size_of::<Key>()
             + self.history.bytes()
     }
 
@@ -230,7 +220,7 @@ impl<P: Process> Partition<P> {
     /// Runs work that cannot be undone. If it fails, the partition stops there and holds GVT.
     fn attempt(&mut self, work: impl FnOnce(&mut Self) -> Result<(), ErrorKind>) {
         let result = panics::catch(|| work(self));
-        self.post.route(&mut self.ctx);
+        self.mail.route(&mut self.ctx);
         let kind = match result {
             Ok(Ok(())) => return,
             Ok(Err(kind)) => kind,
@@ -250,21 +240,21 @@ impl<P: Process> Partition<P> {
         }
         let mut done = 0;
         while done < batch
-            && let Some(fence) = self.post.queue.ready(limit)
+            && let Some(fence) = self.mail.queue.ready(limit)
         {
             self.ctx.fence = fence;
-            let before = self.post.queue.run.len();
-            let rest = before.saturating_sub(LONGEST_STREAK.min(batch - done));
+            let before = self.mail.queue.bottom.len();
+            let rest = before.saturating_sub(MOST_UNROUTED.min(batch - done));
             loop {
-                streak::for_good(&mut self.post.queue.run, &mut self.slots, &mut self.ctx, rest);
+                inner_loop::for_good(&mut self.mail.queue.bottom, &mut self.slots, &mut self.ctx, rest);
                 self.keep(self.ctx.index)?;
-                if !self.post.queue.run.goes_on(rest, self.ctx.fence) {
+                if !self.mail.queue.bottom.goes_on(rest, self.ctx.fence) {
                     break;
                 }
             }
-            done += before - self.post.queue.run.len();
+            done += before - self.mail.queue.bottom.len();
             self.latest = self.ctx.key.time;
-            self.post.route(&mut self.ctx);
+            self.mail.route(&mut self.ctx);
         }
         self.counts.processed_events += done as u64;
         Ok(())
@@ -295,12 +285,5 @@ impl<P: Process> Partition<P> {
 fn keep_output<E>(ctx: &mut Context<E>, output: &mut BTreeMap<Key, String>) {
     if !ctx.output.is_empty() {
         output.insert(ctx.key, mem::take(&mut ctx.output));
-    }
-}
-
-fn take_output(output: &mut BTreeMap<Key, String>, limit: Key, supervisor: &mut Supervisor<'_>) {
-    if !output.is_empty() {
-        let later = output.split_off(&limit);
-        supervisor.output.extend(mem::replace(output, later));
     }
 }

@@ -1,16 +1,16 @@
-//! What a partition does only while the run is [recorded](crate::engine::recording).
+//! What a partition does only while the run is recorded.
 //!
 //! The event loops know nothing of traces. For a profile, events run one at a time with
 //! [`Context::unusual`](crate::Context) set, which takes each to the slow paths where its trace is closed or dropped.
 
 use super::Partition;
-use crate::engine::error::ErrorKind;
-use crate::engine::key::Key;
-use crate::engine::recording::{Offence, Reading, Recorder, kind_of};
-use crate::engine::{Process, Statistics};
+use crate::engine::base::{ErrorKind, Key, Statistics, panics};
+use crate::engine::model::{Offence, Probe, Process, Reading};
+use std::fmt::{self, Debug, Write};
 
 /// With more traces than this waiting, a partition lets GVT catch up.
 const LONGEST_BACKLOG: usize = 1 << 14;
+const LONGEST_KIND: usize = 60;
 
 impl<P: Process> Partition<P> {
     /// Stands in for [`run_for_good`](Self::run_for_good).
@@ -20,15 +20,15 @@ impl<P: Process> Partition<P> {
         if self.ctx.layout.partitions > 1 {
             batch = batch.min(LONGEST_BACKLOG);
             if self.ctx.probe.as_ref().is_some_and(|probe| probe.backlog() > LONGEST_BACKLOG) {
-                limit = limit.min(self.reporter.gvt.next());
+                limit = limit.min(self.notice.gvt.next());
             }
         }
         for _ in 0..batch {
-            let Some(envelope) = self.post.queue.pop_below(&limit) else { break };
+            let Some(envelope) = self.pop_below(&limit) else { break };
             let index = self.enter(envelope.key);
             self.handle_traced(index, &envelope.event);
             self.keep(index)?;
-            self.post.route(&mut self.ctx);
+            self.mail.route(&mut self.ctx);
             self.counts.processed_events += 1;
             self.latest = envelope.key.time;
         }
@@ -55,13 +55,11 @@ impl<P: Process> Partition<P> {
         }
     }
 
-    /// Brings the probe's reading up to date.
+    /// What the partition has gathered and how far it has got, if the run is recorded.
     #[inline]
-    pub(super) fn take_reading(&mut self) {
-        if let Some(mut probe) = self.ctx.probe.take() {
-            probe.reading = self.reading();
-            self.ctx.probe = Some(probe);
-        }
+    pub fn probe(&mut self) -> Option<(&mut Probe, Reading)> {
+        let reading = self.ctx.probe.is_some().then(|| self.reading())?;
+        Some((self.ctx.probe.as_mut()?, reading))
     }
 
     #[cold]
@@ -80,15 +78,31 @@ impl<P: Process> Partition<P> {
         Reading { counts, engine_bytes, history_bytes, latest: self.latest }
     }
 
-    /// Once the threads have stopped: hands over the last reading, and the traces below `limit`.
-    pub fn release_records(&mut self, limit: Key, recorder: &mut Recorder) {
-        self.take_reading();
-        self.ctx.probe.iter_mut().for_each(|probe| probe.hand_over(limit, recorder));
-    }
-
     /// The name of a process's type or variant, if it is here.
     pub fn kind_of(&self, process: u32) -> Option<String> {
         let layout = Some(&self.ctx.layout).filter(|layout| layout.is_here(process))?;
         Some(kind_of(&self.slots.get(layout.index_of(process))?.state))
     }
+}
+
+/// The name of a state's type or variant: its `Debug` form up to the first bracket.
+fn kind_of(state: &dyn Debug) -> String {
+    struct Start(String);
+
+    impl Write for Start {
+        /// Fails once it has enough, so that a large state is not formatted.
+        fn write_str(&mut self, text: &str) -> fmt::Result {
+            for char in text.chars() {
+                if "({[\n".contains(char) || self.0.len() >= LONGEST_KIND {
+                    return Err(fmt::Error);
+                }
+                self.0.push(char);
+            }
+            Ok(())
+        }
+    }
+
+    let mut start = Start(String::new());
+    let _ = panics::catch(|| write!(start, "{state:?}"));
+    start.0.trim().to_owned()
 }

@@ -1,19 +1,11 @@
 //! Which processes cause rollbacks.
 
-use crate::engine::cluster::wire::{put, take};
+use crate::engine::base::{put, take};
+use crate::engine::model::Offence;
 use std::collections::HashMap;
-use std::fmt::{self, Debug, Write};
 
 /// How many of the worst are kept in order.
 const WORST: usize = 10;
-const LONGEST_KIND: usize = 60;
-
-/// A straggler or an anti-message that has rolled its receiver back.
-pub(in crate::engine) struct Offence {
-    pub sender: u32,
-    pub is_anti_message: bool,
-    pub rolled_back_events: u64,
-}
 
 #[derive(Clone, Copy, Default)]
 pub(super) struct Charges {
@@ -70,28 +62,6 @@ impl Culprits {
             self.charge(process as u32, Charges { stragglers, anti_messages, rolled_back_events });
         }
     }
-}
-
-/// The name of a state's type or variant: its `Debug` form up to the first bracket.
-pub(in crate::engine) fn kind_of(state: &dyn Debug) -> String {
-    struct Start(String);
-
-    impl Write for Start {
-        /// Fails once it has enough, so that a large state is not formatted.
-        fn write_str(&mut self, text: &str) -> fmt::Result {
-            for char in text.chars() {
-                if "({[\n".contains(char) || self.0.len() >= LONGEST_KIND {
-                    return Err(fmt::Error);
-                }
-                self.0.push(char);
-            }
-            Ok(())
-        }
-    }
-
-    let mut start = Start(String::new());
-    let _ = crate::engine::panics::catch(|| write!(start, "{state:?}"));
-    start.0.trim().to_owned()
 }
 
 #[cfg(test)]

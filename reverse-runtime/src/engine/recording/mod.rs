@@ -1,27 +1,21 @@
 //! Recording a run in files: its profile, and its statistics over time.
 //!
-//! Each partition has a [`Probe`], unless nothing is recorded. Whenever it reports to GVT, it hands what it has
-//! gathered to the supervisor's [`Recorder`], which on other ranks passes it on to that of rank 0.
+//! Each partition has a [`Probe`], unless nothing is recorded. Whenever it reports to GVT, the [`Recorder`]
+//! collects what that has gathered, and on other ranks passes it on to the recorder of rank 0.
 
 mod culprits;
-mod file;
-mod probe;
 mod profile;
-mod stats;
-mod stopwatch;
+mod samples;
 
-pub(super) use culprits::{Offence, kind_of};
-pub(super) use probe::{Probe, Reading};
-
-use super::key::Key;
-use super::settings::Settings;
-use super::{Error, ErrorKind, Statistics};
+use crate::engine::base::{Error, ErrorKind, Key, Statistics, files};
+use crate::engine::config::Settings;
+use crate::engine::model::{Probe, Reading};
 use profile::Profiler;
-use stats::Sampler;
+use samples::Sampler;
 
 /// It records nothing until it is opened.
 #[derive(Default)]
-pub(super) struct Recorder {
+pub(crate) struct Recorder {
     profiler: Option<Profiler>,
     pub sampler: Option<Sampler>,
 }
@@ -31,10 +25,10 @@ impl Recorder {
     pub fn open(&mut self, settings: &Settings, rank: usize, model: &str) -> Result<(), ErrorKind> {
         let refuse = |problem| ErrorKind::InvalidSetting(format!("cannot write {problem}"));
         if let Some(path) = settings.profile.as_deref().filter(|_| rank == 0) {
-            if settings.stats.as_deref().is_some_and(|stats| file::is_same(stats, path)) {
+            if settings.stats.as_deref().is_some_and(|stats| files::is_same(stats, path)) {
                 return Err(refuse(format!("both the profile and the statistics to {}", path.display())));
             }
-            file::check(path).map_err(|error| refuse(format!("the profile to {error}")))?;
+            files::check(path).map_err(|error| refuse(format!("the profile to {error}")))?;
         }
         if let Some(path) = &settings.stats {
             let mut sampler = Sampler::new(settings, rank);
@@ -48,10 +42,24 @@ impl Recorder {
         Ok(())
     }
 
+    /// Collects the traces below `limit`, the reading and the offences of a partition.
+    #[inline(never)]
+    pub fn collect(&mut self, partition: usize, probe: &mut Probe, reading: Reading, limit: Key) {
+        if let Some(profiler) = &mut self.profiler {
+            profiler.waiting.extend(probe.take_traces(limit));
+        }
+        if let Some(sampler) = &mut self.sampler {
+            sampler.note(partition, reading);
+            probe.offences.drain(..).for_each(|offence| sampler.culprits.note(offence));
+        }
+    }
+
     /// Adds the events that have been handed over, and lie below `limit`, to the profile. No earlier one may
     /// be missing. Other ranks than 0 have passed theirs on by then.
     pub fn commit(&mut self, limit: Key) {
-        self.profiler.iter_mut().for_each(|profiler| profiler.commit(limit));
+        if let Some(profiler) = &mut self.profiler {
+            profiler.commit(limit);
+        }
     }
 
     /// The processes that have caused most rollbacks, as far as this rank knows.
@@ -72,33 +80,39 @@ impl Recorder {
         let has_traces = self.profiler.as_ref().is_some_and(|profiler| !profiler.waiting.is_empty());
         let sampler = self.sampler.as_mut().filter(|sampler| sampler.is_requested);
         if has_traces || sampler.is_some() {
-            self.profiler.iter_mut().for_each(|profiler| profiler.pack(&mut bytes));
-            sampler.into_iter().for_each(|sampler| sampler.pack(&mut bytes));
+            if let Some(profiler) = &mut self.profiler {
+                profiler.pack(&mut bytes);
+            }
+            if let Some(sampler) = sampler {
+                sampler.pack(&mut bytes);
+            }
         }
         bytes
     }
 
     pub fn unpack(&mut self, mut bytes: &[u8]) {
-        if !bytes.is_empty() {
-            self.profiler.iter_mut().for_each(|profiler| profiler.unpack(&mut bytes));
+        if let Some(profiler) = self.profiler.as_mut().filter(|_| !bytes.is_empty()) {
+            profiler.unpack(&mut bytes);
         }
-        if !bytes.is_empty() {
-            self.sampler.iter_mut().for_each(|sampler| sampler.unpack(&mut bytes));
+        if let Some(sampler) = self.sampler.as_mut().filter(|_| !bytes.is_empty()) {
+            sampler.unpack(&mut bytes);
         }
     }
 
-    /// Completes the files, on rank 0. Only a run that ended or was interrupted leaves a profile.
+    /// Completes the files of a run that has got to `time`, on rank 0. Only a run that ended or was interrupted
+    /// leaves a profile.
     pub fn close(
         &mut self,
         settings: &Settings,
         statistics: &Statistics,
+        time: f64,
         error: Option<&Error>,
     ) -> Result<(), ErrorKind> {
         let sampled = self.sampler.take().map_or(Ok(()), |sampler| sampler.finish(statistics, error));
         let is_usable = error.is_none_or(|error| matches!(error.kind(), ErrorKind::Interrupted { .. }));
         let profiled = match (self.profiler.take(), &settings.profile) {
             (Some(profiler), Some(path)) if is_usable => {
-                file::replace(path, |file| profiler.write(settings, file))
+                files::replace(path, |file| profiler.write(settings, time, file))
             }
             _ => Ok(()),
         };

@@ -2,17 +2,16 @@
 //!
 //! The book's page on placement has the format.
 
-use super::probe::Trace;
-use crate::engine::cluster::wire::{put, put_key, take, take_key};
-use crate::engine::key::Key;
-use crate::engine::settings::Settings;
+use crate::engine::base::{Key, put, put_key, take, take_key};
+use crate::engine::config::Settings;
+use crate::engine::model::Trace;
 use std::collections::HashMap;
 use std::io::{self, Write};
 
 const VERSION: u32 = 1;
 
-/// The longest chain seeks out the events that the system interrupted. So there, an event shorter than this
-/// counts for at most [`MOST_OVER_MEAN`] times the mean.
+/// An interrupt of the processor makes an event look slow, and the longest chain tends to pass through just such
+/// events. So in a chain, an event shorter than this counts for at most [`MOST_OVER_MEAN`] times the mean.
 const LONGEST_INTERRUPT_NANOS: u64 = 100_000;
 const MOST_OVER_MEAN: u64 = 4;
 
@@ -60,9 +59,6 @@ pub(super) struct Profiler {
     /// The chain behind each pending event from one process to another, and its delay, by sender and serial
     /// number. One that a process sends itself needs none, since the process's own chain is no shorter.
     pending: HashMap<(u32, u64), (Work, f64)>,
-    latest: f64,
-    /// The time at which the run was cut short.
-    cut_at: Option<f64>,
 }
 
 impl Profiler {
@@ -70,9 +66,8 @@ impl Profiler {
         Self { processes, ..Self::default() }
     }
 
-    /// Records the waiting traces. Any `limit` but the greatest is where the run stops.
+    /// Records the waiting traces below `limit`, and drops the others.
     pub fn commit(&mut self, limit: Key) {
-        self.cut_at = (limit != Key::MAX).then(|| limit.time());
         let mut waiting = std::mem::take(&mut self.waiting);
         waiting.retain(|(key, _)| *key < limit);
         waiting.sort_by_key(|(key, _)| *key);
@@ -104,21 +99,20 @@ impl Profiler {
         for &(serial, delay) in &trace.sends {
             self.pending.insert((key.target, serial), (account.chain, delay));
         }
-        self.latest = key.time();
     }
 
-    pub fn write(mut self, settings: &Settings, file: &mut dyn Write) -> io::Result<()> {
+    pub fn write(mut self, settings: &Settings, time: f64, file: &mut dyn Write) -> io::Result<()> {
         drop(self.pending);
         self.accounts.resize(settings.processes, Account::default());
         let mut channels = Vec::from_iter(self.channels);
         channels.sort_unstable_by_key(|(ends, _)| *ends);
-        let end = Some(settings.end.abs()).filter(|end| end.is_finite());
+
         let path = self.accounts.iter().map(|account| account.chain).fold(Work::default(), Work::max);
 
         writeln!(file, "reverse-profile {VERSION}")?;
         writeln!(file, "processes {}", settings.processes)?;
         writeln!(file, "channels {}", channels.len())?;
-        writeln!(file, "time {:?}", self.cut_at.or(end).unwrap_or(self.latest))?;
+        writeln!(file, "time {time:?}")?;
         writeln!(file, "critical-path {} {}", path.events, path.nanos)?;
         for Account { load, .. } in self.accounts {
             writeln!(file, "{} {}", load.events, load.nanos)?;

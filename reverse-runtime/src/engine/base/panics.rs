@@ -1,0 +1,54 @@
+//! Catching a model's panics without printing them.
+//!
+//! Only the panic hook learns where a panic happened, and there is one hook for the whole program. Ours
+//! acts only on threads that are inside a simulation, and passes other panics to the hook before it.
+
+use crate::engine::base::ErrorKind;
+use std::any::Any;
+use std::cell::Cell;
+use std::panic::{self, AssertUnwindSafe};
+use std::sync::Once;
+
+thread_local! {
+    static QUIET: Cell<bool> = const { Cell::new(false) };
+    static LOCATION: Cell<Option<String>> = const { Cell::new(None) };
+}
+
+/// Runs `work` with this thread's panics silenced, and catches any that escapes it.
+pub(crate) fn quietly<T>(work: impl FnOnce() -> T) -> Result<T, ErrorKind> {
+    static HOOK: Once = Once::new();
+    // A program that aborts on panic has only the hook to say why.
+    if cfg!(panic = "unwind") && !std::thread::panicking() {
+        HOOK.call_once(|| {
+            let previous = panic::take_hook();
+            panic::set_hook(Box::new(move |info| {
+                if !QUIET.get() {
+                    return previous(info);
+                }
+                LOCATION.set(info.location().map(ToString::to_string));
+            }));
+        });
+    }
+    let was_quiet = QUIET.replace(true);
+    let result = catch(work).map_err(describe);
+    QUIET.set(was_quiet);
+    result
+}
+
+pub(crate) type Panic = Box<dyn Any + Send>;
+
+/// Catches a panic, within [`quietly`]. It costs nothing when there is none.
+#[inline(always)]
+pub(crate) fn catch<T>(work: impl FnOnce() -> T) -> Result<T, Panic> {
+    panic::catch_unwind(AssertUnwindSafe(work))
+}
+
+/// Describes the panic that this thread has just caught.
+#[cold]
+pub(crate) fn describe(panic: Panic) -> ErrorKind {
+    let message = match panic.downcast::<String>() {
+        Ok(message) => *message,
+        Err(panic) => panic.downcast_ref::<&str>().unwrap_or(&"a value that is not text").to_string(),
+    };
+    ErrorKind::Panic { message, location: LOCATION.take().unwrap_or_else(|| "an unknown place".to_owned()) }
+}

@@ -1,0 +1,9 @@
+//! How a run is to be done, and which partition holds which process.
+
+mod placement;
+mod settings;
+
+pub(crate) use placement::Layout;
+pub use placement::Placement;
+pub use settings::Mode;
+pub(crate) use settings::{Settings, cores};

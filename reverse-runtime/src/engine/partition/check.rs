@@ -1,0 +1,138 @@
+//! The two schedulers that test a model's undo.
+
+use super::Partition;
+use crate::engine::base::{Envelope, ErrorKind, Key, panics};
+use crate::engine::config::Settings;
+use crate::engine::model::Process;
+use crate::inspect::{self, Difference};
+use std::collections::BTreeMap;
+use std::fmt;
+
+/// How many events the debug scheduler runs before it undoes them.
+const REHEARSAL: u64 = 1 << 18;
+
+/// All that an event has done, in `Debug` form.
+#[derive(Default)]
+struct Effects([String; 4]);
+
+impl Effects {
+    const NAMES: [&str; 4] = ["state", "sends", "output", "streams"];
+}
+
+impl<P: Process> Partition<P> {
+    /// Does, undoes and redoes up to `batch` events below `limit`.
+    pub(super) fn run_checked(&mut self, limit: &Key, batch: usize) -> Result<(), ErrorKind> {
+        let (mut before, mut undone) = (String::new(), String::new());
+        let (mut done, mut redone) = (Effects::default(), Effects::default());
+        for _ in 0..batch {
+            let Some(Envelope { key, event }) = self.pop_below(limit) else { break };
+            let fail = |stage, difference| Err(mismatch(stage, format!("event {event:?}"), difference));
+            let index = self.enter(key);
+            inspect::describe(&self.slots[index].state, &mut before);
+
+            let state = &mut self.slots[index].state;
+            let result = panics::catch(|| state.handle_forward(&event, &mut self.ctx, &mut self.tape));
+            let panic = result.err().map(panics::describe);
+            self.describe_effects(index, &mut done);
+            self.ctx.discard(0);
+            self.counts.speculative_events += 1;
+            self.counts.log_bits += self.tape.bits();
+            if panic.is_none() {
+                self.slots[index].state.handle_reverse(&event, &mut self.tape);
+            }
+            inspect::describe(&self.slots[index].state, &mut undone);
+            if let Some(difference) = inspect::difference("state", &before, &undone) {
+                return fail(if panic.is_none() { "undoing" } else { "a panic in" }, difference);
+            }
+            if panic.is_none() && !self.tape.is_empty() {
+                let found = format!("{} bits long", self.tape.bits());
+                return fail("undoing", Difference { field: "tape".into(), expected: "empty".into(), found });
+            }
+
+            self.enter(key);
+            self.handle_traced(index, &event);
+            self.describe_effects(index, &mut redone);
+            self.keep(index)?;
+            self.mail.route(&mut self.ctx);
+            panic.map_or(Ok(()), Err)?;
+            for ((name, done), redone) in Effects::NAMES.iter().zip(&done.0).zip(&redone.0) {
+                if let Some(difference) = inspect::difference(name, done, redone) {
+                    return fail("redoing", difference);
+                }
+            }
+            self.counts.processed_events += 1;
+            self.latest = key.time;
+        }
+        Ok(())
+    }
+
+    fn describe_effects(&self, index: usize, Effects([state, sends, output, streams]): &mut Effects) {
+        inspect::describe(&self.slots[index].state, state);
+        inspect::describe(
+            &fmt::from_fn(|f| f.debug_list().entries(self.ctx.sends.iter().map(Sent)).finish()),
+            sends,
+        );
+        inspect::describe(&self.ctx.output, output);
+        let all = || std::iter::once(&self.ctx.rng).chain(self.ctx.streams_of(index));
+        inspect::describe(&fmt::from_fn(|f| f.debug_list().entries(all()).finish()), streams);
+    }
+
+    /// Runs far ahead, undoes it all, compares the states, and runs the same events for good.
+    pub(super) fn run_rehearsed(&mut self, limit: &Key, settings: &Settings) -> Result<(), ErrorKind> {
+        let mut snapshots = BTreeMap::new();
+        let (mut events, mut snapshot_bytes) = (0, 0);
+        while events < REHEARSAL && self.parked.is_none() {
+            let key = self.first();
+            if key >= *limit
+                || events > 0 && self.history.bytes() + snapshot_bytes > self.history_budget(settings)
+            {
+                break;
+            }
+            snapshots.entry(key.target).or_insert_with(|| {
+                let state = format!("{:?}", self.slots[key.target as usize].state);
+                snapshot_bytes += state.len();
+                (key, state)
+            });
+            self.speculate(limit, 1, REHEARSAL as usize);
+            events += 1;
+        }
+
+        self.rewind(&Key::MIN);
+        self.mail.purge_cancelled();
+        let mut snapshots: Vec<_> = snapshots.into_values().collect();
+        snapshots.sort_unstable();
+        for (first, before) in snapshots {
+            let undone = format!("{:?}", self.slots[first.target as usize].state);
+            if let Some(difference) = inspect::difference("state", &before, &undone) {
+                self.ctx.key = first;
+                // Earlier events would keep GVT from reaching the failure.
+                self.drop_pending();
+                return Err(mismatch("undoing", "all its events from this one on".into(), difference));
+            }
+        }
+        self.run_for_good(limit, events as usize)
+    }
+}
+
+fn mismatch(
+    stage: &'static str,
+    event: String,
+    Difference { field, expected, found }: Difference,
+) -> ErrorKind {
+    ErrorKind::Mismatch { stage, event: inspect::shorten(&event), field, expected, found }
+}
+
+/// A send as the modeller knows it.
+struct Sent<'a, E>(&'a Envelope<E>);
+
+impl<E: fmt::Debug> fmt::Debug for Sent<'_, E> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let Envelope { key, event } = self.0;
+        f.debug_struct("Send")
+            .field("target", &key.target)
+            .field("time", &key.time())
+            .field("priority", &key.priority())
+            .field("event", event)
+            .finish()
+    }
+}

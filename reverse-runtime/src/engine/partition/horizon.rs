@@ -1,0 +1,50 @@
+//! How far a partition may go, which is all that tells one mode from another.
+
+use super::Partition;
+use crate::engine::base::Key;
+use crate::engine::config::{Mode, Settings};
+use crate::engine::exchange::Notice;
+use crate::engine::model::Process;
+
+/// Events below `safe` run as written, since nothing earlier can still arrive. Those from there up to `limit`
+/// run in the forward form, so that they can be undone.
+pub(super) struct Horizon {
+    pub safe: Key,
+    pub limit: Key,
+}
+
+impl<P: Process> Partition<P> {
+    pub(super) fn horizon(&mut self, mode: Mode, settings: &Settings) -> Horizon {
+        let Notice { gvt, limit, .. } = self.notice;
+        // The earliest event of all can always run, so there is always progress.
+        let up_to = |time: f64| Key::before(time).max(gvt.next()).min(limit);
+        if mode == Mode::Optimistic {
+            return Horizon { safe: Key::MIN, limit: up_to(gvt.time() + settings.max_optimism) };
+        } else if self.ctx.layout.partitions == 1 {
+            return Horizon { safe: limit, limit };
+        }
+        self.ctx.enforce_lookahead(settings.lookahead);
+        let safe = up_to(self.safe_time(mode, settings.lookahead)).min(self.mail.in_transit);
+        Horizon { safe, limit: safe }
+    }
+
+    /// The time before which a conservative protocol knows that nothing more will be sent here.
+    fn safe_time(&self, protocol: Mode, lookahead: f64) -> f64 {
+        let gvt = self.notice.gvt.time();
+        // Whatever is sent from now on comes from an event at or after GVT.
+        let window_end = gvt + lookahead;
+        match protocol {
+            // With no lookahead this is NaN, which `min` ignores.
+            Mode::Quanta => window_end.min(((gvt / lookahead).floor() + 1.0) * lookahead),
+            // Across a gap in time, promises would creep by one lookahead a message. GVT leaps it.
+            Mode::NullMessage => self.mail.least_promise().max(window_end),
+            _ => window_end,
+        }
+    }
+
+    /// Tells the other partitions how long nothing more will come from here, given what is safe here.
+    pub(super) fn promise(&mut self, safe: &Key, lookahead: f64) {
+        let earliest = self.floor().min(*safe);
+        self.mail.promise(earliest.time() + lookahead);
+    }
+}

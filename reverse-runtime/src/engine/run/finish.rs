@@ -1,0 +1,130 @@
+//! The end of a run: the finish hooks, the outcome and the recorded files.
+
+use super::Run;
+use crate::engine::base::{Error, Key, Statistics, panics};
+use crate::engine::exchange::{Mailboxes, Report};
+use crate::engine::model::Process;
+use crate::engine::outcome::{Outcome, Share};
+use crate::engine::partition::{Partition, into_states};
+use crate::engine::ranks::Topic;
+use rng_reversible::Clcg4;
+use std::mem;
+
+/// An outcome, and whether the run's profile and statistics could be completed.
+pub(crate) type Recorded<P> = (Outcome<P>, Result<(), Error>);
+
+impl<P: Process> Run<'_, P> {
+    /// Runs to the end.
+    pub(crate) fn finish_and_record(mut self) -> Result<Recorded<P>, Error> {
+        let result = panics::quietly(|| {
+            let advanced = self.advance(Key::MAX);
+            self.coordinator.statistics = self.counts();
+            advanced.and(self.name_culprits())?;
+            self.conclude()
+        });
+        let result = result.unwrap_or_else(|panic| Err(panic.into()));
+        let recorded = self.close_records(result.as_ref().map(|outcome| &outcome.statistics));
+        Ok((result?, recorded))
+    }
+
+    /// The time that the run has got to.
+    fn time(&self) -> f64 {
+        let reached = self.coordinator.gvt.time().min(self.settings.end.abs());
+        if reached.is_finite() { reached } else { f64::from_bits(self.latest) }
+    }
+
+    /// Asks all ranks what the processes are that have caused most rollbacks, as far as rank 0 knows.
+    fn name_culprits(&mut self) -> Result<(), Error> {
+        if self.settings.stats.is_some() {
+            let recorder = &mut self.coordinator.recorder;
+            let culprits = self.peers.exchange(Topic::Recording, recorder.culprits())?.swap_remove(0);
+            let kind = |process| {
+                Some((process, self.partitions.iter().find_map(|partition| partition.kind_of(process))?))
+            };
+            let own = Vec::from_iter(culprits.into_iter().filter_map(kind));
+            recorder.name_culprits(self.peers.exchange(Topic::Recording, own)?.concat());
+        }
+        Ok(())
+    }
+
+    /// Runs the finish hooks, and gives every rank the digest and the statistics of the whole run.
+    fn conclude(&mut self) -> Result<Outcome<P>, Error> {
+        let (total, rank, ranks) = (self.settings.processes, self.peers.rank, self.peers.ranks);
+        let share = (ranks > 1).then(|| {
+            let members =
+                self.layouts.iter().flat_map(|layout| (0..layout.len).map(|index| layout.process_at(index)));
+            let mut processes = Vec::from_iter(members);
+            processes.sort();
+            Share { peers: self.peers.clone(), processes, total, digest: None }
+        });
+        let count = share.as_ref().map_or(total, |share| share.processes.len());
+        let processes =
+            (0..count).map(|index| share.as_ref().map_or(index as u32, |share| share.processes[index]));
+
+        let streams = self.run_finish_hooks(processes.clone());
+        let states = into_states(mem::take(&mut self.partitions), processes);
+        let (mode, threads, statistics) =
+            (self.settings.mode(), self.settings.threads(), Statistics::default());
+        let mut outcome = Outcome { states, streams, statistics, mode, threads, rank, ranks, share };
+        let digest = match self.coordinator.failure.take() {
+            Some(failure) => Err(failure),
+            None if ranks == 1 => Ok(0),
+            None => panics::catch(|| outcome.hash_states()).map_err(|panic| panics::describe(panic).into()),
+        };
+        let own = digest.map(|digest| (digest, self.coordinator.statistics.clone()));
+        let all = self.peers.agree(Topic::Ending, own)?;
+        outcome.statistics = all[0].1.clone();
+        all[1..].iter().for_each(|(_, counts)| outcome.statistics.add(counts));
+        outcome.statistics.gvt_rounds = all[0].1.gvt_rounds;
+        if let Some(share) = &mut outcome.share {
+            share.digest = Some(all.iter().map(|&(digest, _)| digest).fold(0, u64::wrapping_add));
+        }
+        Ok(outcome)
+    }
+
+    /// Runs the hooks of this rank's processes up to the first that fails, and returns their streams.
+    fn run_finish_hooks(&mut self, processes: impl ExactSizeIterator<Item = u32>) -> Vec<Clcg4> {
+        let time = self.time().to_bits();
+        let (partitions, coordinator) = (&mut self.partitions, &mut self.coordinator);
+        partitions.iter_mut().for_each(Partition::close);
+        let first = partitions[0].layout().clone();
+        let mut streams = Vec::with_capacity(processes.len() * self.settings.streams);
+        for process in processes {
+            let partition = &mut partitions[first.partition_of(process) - first.here];
+            let finished = partition.finish(process, time, &mut streams);
+            partition.take_output(Key::MAX, &mut coordinator.output.waiting);
+            finished.unwrap_or_else(|failure| coordinator.note_failure(failure));
+            // Several ranks must first put their output in order.
+            if self.peers.ranks == 1 && coordinator.output.waiting.len() >= 1024 {
+                coordinator.release(Key::MAX);
+            }
+            if coordinator.failure.is_some() {
+                break;
+            }
+        }
+        (self.connector)(&self.peers, &Mailboxes::new(0), 0, &mut |ranks| {
+            let report = Report { failure: coordinator.failure_key(), ..Report::NOTHING };
+            let (total, parcels) = ranks.drain(report, coordinator.pack());
+            coordinator.unpack(parcels);
+            coordinator.release(total.failure);
+            ranks
+                .close(&mut coordinator.statistics)
+                .unwrap_or_else(|failure| coordinator.note_failure(failure));
+        });
+        streams
+    }
+
+    fn close_records(&mut self, result: Result<&Statistics, &Error>) -> Result<(), Error> {
+        let mut closed = Ok(());
+        if self.peers.rank == 0 {
+            let (time, statistics) = (self.time(), result.unwrap_or(&self.coordinator.statistics));
+            closed = self.coordinator.recorder.close(&self.settings, statistics, time, result.err());
+        }
+        let closed = closed.map_err(Error::from);
+        if self.settings.is_recorded() && result.is_ok() {
+            self.peers.agree(Topic::Recording, closed).map(drop)
+        } else {
+            closed
+        }
+    }
+}
