@@ -7,7 +7,10 @@ mod generate;
 fn main() -> std::io::Result<()> {
     println!("cargo::rerun-if-changed=build.rs");
     let folder = std::path::PathBuf::from(std::env::var_os("OUT_DIR").expect("cargo sets it"));
-    let sources: Vec<_> =
-        generate::tested_seeds().into_iter().map(|seed| (seed, generate::handler(seed).source)).collect();
-    std::fs::write(folder.join("cases.rs"), generate::write_cases(&folder, &sources)?)
+    let seeds = generate::tested_seeds();
+    let mut items = generate::cases(seeds.iter().copied());
+    for seed in seeds {
+        items.extend(generate::Handler::ordinary(seed).write_modules(&folder)?);
+    }
+    std::fs::write(folder.join("cases.rs"), items)
 }

@@ -1,136 +1,140 @@
-//! Compiles and checks the handlers of any range of seeds, a batch at a time.
+//! Compiles and checks the handlers of any range of seeds, in batches.
 
 mod compile;
+mod libraries;
+mod report;
+mod run;
 
+use clap::Parser;
 use compile::Compiler;
-use random_handlers::generate::handler;
-use std::collections::BTreeSet;
-use std::io::{self, BufRead, BufReader};
-use std::process::{Command, ExitCode, Stdio};
-use std::sync::mpsc::{self, RecvTimeoutError};
-use std::time::Duration;
-use std::{env, fs, thread};
+use libraries::Libraries;
+use random_handlers::generate::Handler;
+use report::{Report, Verdict};
+use std::collections::{BTreeMap, BTreeSet};
+use std::num::{NonZero, ParseIntError};
+use std::ops::Range;
+use std::path::{Path, PathBuf};
+use std::process::{self, ExitCode};
+use std::sync::Mutex;
+use std::{env, fs, io, thread};
 
-const USAGE: &str =
-    "usage: random-handlers <SEED | FIRST..END>... [--no-overflow-checks] [--valgrind] [--print]";
-const BATCH: usize = 125;
-/// A handler's walks take milliseconds, so one that is silent for this long does not end.
-const PATIENCE: Duration = Duration::from_secs(30);
+/// A larger batch shares more code among its handlers, and needs more memory.
+const LARGEST_BATCH: usize = 250;
+/// From this many handlers on, optimising the attribute saves more time than it takes.
+const MANY: usize = 1000;
 
-#[derive(Default)]
-struct Totals {
-    passed: u64,
-    failed: u64,
-    /// Events, those that changed state, those that panicked, and those that did so after a change.
-    events: [u64; 4],
+/// Checks random handlers against their generated undo.
+#[derive(Parser)]
+struct Options {
+    /// Seeds, each a number or a range such as 0..500.
+    #[arg(required = true, value_parser = seed_range)]
+    seeds: Vec<Range<u64>>,
+    /// Write handlers that try to mislead the compiler. These may be refused, or get a warning.
+    #[arg(long)]
+    hostile: bool,
+    /// Test the runtime and the compiler of this checkout.
+    #[arg(long, value_name = "FOLDER", default_value = concat!(env!("CARGO_MANIFEST_DIR"), "/.."))]
+    checkout: PathBuf,
+    /// How many batches to compile at once. The default is one for each core.
+    #[arg(long)]
+    jobs: Option<NonZero<usize>>,
+    /// Let arithmetic wrap.
+    #[arg(long)]
+    no_overflow_checks: bool,
+    /// Run the handlers under valgrind.
+    #[arg(long)]
+    valgrind: bool,
+    /// Only print the handlers.
+    #[arg(long)]
+    print: bool,
 }
 
-impl Totals {
-    fn fail(&mut self, seed: u64, kind: &str, details: &str) {
-        self.failed += 1;
-        println!("=== seed {seed}: {kind}: {}\n{}", details.trim_end(), handler(seed).source);
+fn seed_range(text: &str) -> Result<Range<u64>, ParseIntError> {
+    match text.split_once("..") {
+        Some((first, end)) => Ok(first.parse()?..end.parse()?),
+        None => text.parse().map(|seed: u64| seed..seed.saturating_add(1)),
     }
 }
 
-/// Leaves out the handlers that do not compile. rustc stops between phases, so it can take several rounds.
-fn build(compiler: &Compiler, seeds: &[u64], totals: &mut Totals) -> io::Result<()> {
-    let mut sources: Vec<_> = seeds.iter().map(|&seed| (seed, handler(seed).source)).collect();
-    loop {
-        let errors = compiler.build(&sources)?;
-        if errors.is_empty() {
-            return Ok(());
-        }
-        let failed: Vec<_> = sources.extract_if(.., |(seed, _)| errors.contains_key(seed)).collect();
-        let plain_errors = compiler.errors_when_plain(&failed)?;
-        for (seed, error) in &errors {
-            match plain_errors.get(seed) {
-                Some(error) => totals.fail(*seed, "the generator wrote invalid Rust", error),
-                None => totals.fail(*seed, "it compiles only without the attribute", error),
+impl Options {
+    fn handler(&self, seed: u64) -> Handler {
+        if self.hostile { Handler::hostile(seed) } else { Handler::ordinary(seed) }
+    }
+
+    fn judge(&self, compiler: &Compiler, handlers: &[Handler]) -> io::Result<BTreeMap<u64, Verdict>> {
+        let mut built = match (compiler.build(handlers)?, handlers) {
+            (Ok(built), _) => built,
+            (Err(failure), []) => return Err(io::Error::other(failure)),
+            // If even an empty batch fails, no handler is to blame.
+            (Err(failure), [only]) => {
+                return self.judge(compiler, &[]).map(|_| [(only.seed, Verdict::Wrong(failure))].into());
             }
-        }
-    }
-}
-
-/// Runs the batch from seed `first` on. Returns the seed at which it died, if it did.
-fn run(compiler: &Compiler, first: u64, valgrind: bool, totals: &mut Totals) -> io::Result<Option<u64>> {
-    let mut command = Command::new(if valgrind { "valgrind".into() } else { compiler.program() });
-    if valgrind {
-        command.args(["--quiet", "--leak-check=full", "--error-exitcode=9"]).arg(compiler.program());
-    }
-    let mut child = command.arg(first.to_string()).stdout(Stdio::piped()).spawn()?;
-    let (sender, lines) = mpsc::channel();
-    let output = BufReader::new(child.stdout.take().expect("it is piped"));
-    thread::spawn(move || output.lines().map_while(Result::ok).try_for_each(|line| sender.send(line)));
-    let mut running = None;
-    loop {
-        let line = match lines.recv_timeout(PATIENCE) {
-            Ok(line) => line,
-            Err(RecvTimeoutError::Timeout) => break child.kill()?,
-            Err(RecvTimeoutError::Disconnected) => break,
+            (Err(_), _) => {
+                let (first, second) = handlers.split_at(handlers.len() / 2);
+                return Ok(self
+                    .judge(compiler, first)?
+                    .into_iter()
+                    .chain(self.judge(compiler, second)?)
+                    .collect());
+            }
         };
-        match (line.split_once(' '), running.take()) {
-            (Some(("start", seed)), None) => running = seed.parse().ok(),
-            (Some(("fault", fault)), Some(seed)) => totals.fail(seed, "wrong", &fault.replace('\t', "\n")),
-            (Some(("pass", counts)), Some(_)) => {
-                totals.passed += 1;
-                for (total, count) in totals.events.iter_mut().zip(counts.split(' ')) {
-                    *total += count.parse::<u64>().map_err(io::Error::other)?;
-                }
+        let mut verdicts = run::run(&compiler.program(), self.valgrind)?;
+        for (seed, verdict) in &mut verdicts {
+            if let Verdict::Exact { warning, .. } = verdict {
+                *warning = built.warnings.remove(seed);
             }
-            _ => return Err(io::Error::other(format!("the batch printed {line:?}"))),
         }
+        verdicts.append(&mut built.left_out);
+        Ok(verdicts)
     }
-    let status = child.wait()?;
-    match running {
-        Some(seed) => totals.fail(seed, "it crashed or did not end", &status.to_string()),
-        None if !status.success() => return Err(io::Error::other(format!("the batch ended with {status}"))),
-        None => {}
+
+    /// Returns whether all is well.
+    fn check(&self, seeds: &[u64], workshop: &Path) -> io::Result<bool> {
+        let libraries = Libraries {
+            checkout: self.checkout.clone(),
+            overflow_checks: !self.no_overflow_checks,
+            optimised_attribute: seeds.len() >= MANY,
+        };
+        let libraries = libraries.build(workshop)?;
+        let jobs = self.jobs.map_or_else(thread::available_parallelism, Ok)?.get();
+        let batch_count = seeds.len().div_ceil(LARGEST_BATCH).next_multiple_of(jobs).max(1);
+        let batches = Mutex::new(seeds.chunks(seeds.len().div_ceil(batch_count).max(1)));
+        let report = Mutex::new(Report::new(workshop.join(format!("found-{}", process::id()))));
+        let work = |job: usize| -> io::Result<()> {
+            let folder = workshop.join(format!("batch-{}-{job}", process::id()));
+            let next_batch = || batches.lock().expect("no job panics").next();
+            while let Some(batch) = next_batch() {
+                fs::create_dir_all(&folder)?;
+                let handlers: Vec<_> = batch.iter().map(|&seed| self.handler(seed)).collect();
+                let verdicts = self.judge(&Compiler { folder: &folder, libraries: &libraries }, &handlers)?;
+                let mut report = report.lock().expect("no job panics");
+                handlers.iter().try_for_each(|handler| report.add(handler, &verdicts[&handler.seed]))?;
+                eprintln!("so far: {}", report.totals());
+                fs::remove_dir_all(&folder)?;
+            }
+            Ok(())
+        };
+        thread::scope(|scope| {
+            let workers: Vec<_> = (0..jobs).map(|job| scope.spawn(move || work(job))).collect();
+            workers.into_iter().try_for_each(|worker| worker.join().expect("no job panics"))
+        })?;
+        Ok(report.into_inner().expect("no job panics").finish())
     }
-    Ok(running)
 }
 
-fn check(seeds: &[u64], overflow_checks: bool, valgrind: bool) -> io::Result<Totals> {
-    let folder = env::current_exe()?.with_file_name(format!("random-handlers-{}", std::process::id()));
-    let (compiler, mut totals) = (Compiler::new(&folder, overflow_checks)?, Totals::default());
-    for batch in seeds.chunks(BATCH) {
-        build(&compiler, batch, &mut totals)?;
-        let mut first = 0;
-        while let Some(died) = run(&compiler, first, valgrind, &mut totals)? {
-            first = died + 1;
-        }
-        let Totals { passed, failed, events: [events, changed, panicked, midway] } = totals;
-        println!(
-            "{passed} passed, {failed} failed; of {events} events, {changed} changed state and {panicked} panicked, \
-             {midway} after a change"
-        );
+fn main() -> ExitCode {
+    let options = Options::parse();
+    let seeds = Vec::from_iter(options.seeds.iter().cloned().flatten().collect::<BTreeSet<_>>());
+    if options.print {
+        seeds.into_iter().for_each(|seed| println!("{}", options.handler(seed).source));
+        return ExitCode::SUCCESS;
     }
-    fs::remove_dir_all(folder)?;
-    Ok(totals)
-}
-
-/// In ascending order, and each once.
-fn seeds(arguments: &[String]) -> Option<Vec<u64>> {
-    let mut seeds = BTreeSet::new();
-    for argument in arguments {
-        match argument.split_once("..") {
-            Some((first, end)) => seeds.extend(first.parse::<u64>().ok()?..end.parse().ok()?),
-            None => seeds.extend([argument.parse::<u64>().ok()?]),
+    match env::current_exe().and_then(|program| options.check(&seeds, &program.with_file_name("handlers"))) {
+        Ok(true) => ExitCode::SUCCESS,
+        Ok(false) => ExitCode::FAILURE,
+        Err(error) => {
+            eprintln!("error: {error}");
+            ExitCode::from(2)
         }
     }
-    Some(seeds.into_iter().collect())
-}
-
-fn main() -> io::Result<ExitCode> {
-    let mut arguments: Vec<String> = env::args().skip(1).collect();
-    let [unchecked, valgrind, print] = ["--no-overflow-checks", "--valgrind", "--print"]
-        .map(|flag| arguments.extract_if(.., |argument| argument == flag).count() > 0);
-    let Some(seeds) = seeds(&arguments).filter(|seeds| !seeds.is_empty()) else {
-        eprintln!("{USAGE}");
-        return Ok(ExitCode::from(2));
-    };
-    if print {
-        seeds.into_iter().for_each(|seed| println!("{}", handler(seed).source));
-        return Ok(ExitCode::SUCCESS);
-    }
-    Ok(if check(&seeds, !unchecked, valgrind)?.failed == 0 { ExitCode::SUCCESS } else { ExitCode::FAILURE })
 }

@@ -2,8 +2,10 @@
 
 use super::Dice;
 use super::function::Function;
-use super::grammar::PRODUCTIONS;
+use super::grammar::{PRODUCTIONS, productions_of};
+use super::place::rust_type;
 use super::scope::{Access, Origin, Root, Scope};
+use super::tricks::Additions;
 use std::collections::HashMap;
 
 const MAX_DEPTH: u32 = 11;
@@ -21,12 +23,17 @@ pub struct Writer {
     pub names: u32,
     pub used: Vec<usize>,
     pub touched: Vec<String>,
+    /// The tricks that the handler is to hold.
+    pub tricks: Vec<usize>,
+    pub additions: Additions,
 }
 
 /// The state of one template.
 #[derive(Default)]
-struct Frame {
-    names: HashMap<&'static str, String>,
+pub struct Frame {
+    pub names: HashMap<&'static str, String>,
+    /// The cells of the rows that it has chosen.
+    pub cells: HashMap<&'static str, &'static str>,
     unbound: Vec<Root>,
     outer: Vec<Scope>,
 }
@@ -34,7 +41,7 @@ struct Frame {
 impl Writer {
     /// `None` if no production was found that fits the scope.
     pub fn symbol(&mut self, symbol: &str) -> Option<String> {
-        let all: Vec<_> = PRODUCTIONS.iter().enumerate().filter(|(_, rule)| rule.symbol == symbol).collect();
+        let all = productions_of(symbol);
         assert!(!all.is_empty(), "the grammar has no `{symbol}`");
         let is_value = matches!(symbol, "u32" | "usize" | "bool" | "Option");
         let wants_leaf = self.fuel == 0 || self.depth >= MAX_DEPTH || is_value && !self.dice.one_in(3);
@@ -45,14 +52,17 @@ impl Writer {
             |at: usize| if at as u64 % 50 == self.seed % 50 && !self.used.contains(&at) { 12 } else { 1 };
         let fitting = all.iter().filter(|(_, rule)| rule.leaf || !only_leaves);
         let mut choices: Vec<_> = fitting.map(|&(at, rule)| (rule.weight * favour(at), at)).collect();
+        let mut trick = self.due_trick(symbol);
         for _ in 0..12 {
-            let at = self.dice.weighted(choices.clone())?;
+            let at = trick.take().or_else(|| self.dice.weighted(choices.clone()))?;
+            let additions = self.additions.clone();
             let (scope, functions, used, fuel) =
                 (self.scope.clone(), self.functions.clone(), self.used.len(), self.fuel);
             self.used.push(at);
             self.fuel = fuel.saturating_sub(u32::from(!PRODUCTIONS[at].leaf));
             self.depth += 1;
             let text = self.template(PRODUCTIONS[at].template);
+            let text = text.filter(|text| scope.avoided.as_ref().is_none_or(|call| !text.contains(call)));
             self.depth -= 1;
             // A `let` goes on, and so does the borrow of what lends.
             if text.is_none() || !(symbol == "let" || symbol.starts_with("Lent")) {
@@ -64,13 +74,17 @@ impl Writer {
             self.used.truncate(used);
             // Where little is in scope, retrying what nests would take exponential time.
             choices.retain(|&(_, other)| other != at && (PRODUCTIONS[other].leaf || !has_leaves));
-            (self.functions, self.fuel) = (functions, fuel);
+            (self.functions, self.fuel, self.additions) = (functions, fuel, additions);
         }
         None
     }
 
     pub fn template(&mut self, template: &'static str) -> Option<String> {
-        let (mut frame, mut text) = (Frame::default(), String::new());
+        self.template_in(template, &mut Frame::default())
+    }
+
+    pub fn template_in(&mut self, template: &'static str, frame: &mut Frame) -> Option<String> {
+        let (mut text, mut captures) = (String::new(), Vec::new());
         let mut parts = template.split('`').peekable();
         while let Some(rust) = parts.next() {
             for letter in rust.chars() {
@@ -81,9 +95,20 @@ impl Writer {
                 }
             }
             text += rust;
-            if let Some(directive) = parts.next() {
-                let written = self.directive(directive, &mut frame, parts.peek().unwrap_or(&""))?;
-                text += without_needless_parentheses(&text, &written, parts.peek().unwrap_or(&""));
+            match parts.next() {
+                None => {}
+                Some("<") => captures.push(text.len()),
+                Some(directive) if directive.starts_with("> ") => {
+                    let captured = text.split_off(captures.pop().expect("captures match"));
+                    self.deliver(&directive[2..], captured, frame)?;
+                }
+                Some(directive) if directive.starts_with('$') => {
+                    text += &self.inline(&directive[1..], frame)?
+                }
+                Some(directive) => {
+                    let written = self.directive(directive, frame, parts.peek().unwrap_or(&""))?;
+                    text += without_needless_parentheses(&text, &written, parts.peek().unwrap_or(&""));
+                }
             }
         }
         Some(text)
@@ -97,7 +122,7 @@ impl Writer {
         (0..count).filter_map(one).collect::<Vec<_>>().join("\n")
     }
 
-    fn fresh(&mut self, prefix: &str) -> String {
+    pub fn fresh(&mut self, prefix: &str) -> String {
         self.names += 1;
         format!("{prefix}{}", self.names)
     }
@@ -120,7 +145,12 @@ impl Writer {
 
     fn directive(&mut self, directive: &'static str, frame: &mut Frame, after: &str) -> Option<String> {
         let is_receiver = after.starts_with(['.', '[', '?']) && !after.starts_with("..");
-        match directive.split(' ').collect::<Vec<_>>()[..] {
+        // After its first word, a directive may take a word from a cell.
+        let words = directive.split(' ').enumerate().map(|(at, word)| match word.strip_prefix('$') {
+            Some(key) if at > 0 => frame.cells[key],
+            _ => word,
+        });
+        match words.collect::<Vec<_>>()[..] {
             [
                 usage @ ("place" | "peek" | "copy" | "read" | "receiver" | "borrow" | "own" | "local"
                 | "lock"),
@@ -137,7 +167,14 @@ impl Writer {
                 frame.names.insert(key, name.clone());
                 Some(name)
             }
-            [key] if key.starts_with('=') => Some(frame.names[&key[1..]].clone()),
+            [key] if key.starts_with('=') => {
+                let text = self.recall(&key[1..], frame)?;
+                Some(if is_receiver { text.trim_start_matches('*').to_owned() } else { text })
+            }
+            ["with", table] => self.choose_row(table, frame).map(|()| String::new()),
+            ["touch", key, ref symbols @ ..] => self.touch(&frame.names[key], symbols),
+            ["type", ty] => Some(rust_type(ty).to_owned()),
+            ["attribute"] => Some("\n#[reversible]\n".to_owned()),
             ["whole"] => self.scope.borrow_whole(Access::None).map(str::to_owned),
             ["below", limit] => Some(self.dice.below(limit.parse().expect("a number")).to_string()),
             ["body"] => {
@@ -157,7 +194,7 @@ impl Writer {
                 .dice
                 .pick(&directive.split(' ').skip(1).collect::<Vec<_>>())
                 .map(|word| (*word).to_owned()),
-            [symbol] if PRODUCTIONS.iter().any(|rule| rule.symbol == symbol) => {
+            [symbol] if !productions_of(symbol).is_empty() => {
                 let text = self.symbol(symbol)?;
                 Some(if is_receiver && text.starts_with('*') { format!("({text})") } else { text })
             }
@@ -191,6 +228,9 @@ impl Writer {
                 scope.forbid_exits();
                 scope.limit(Access::Read, |_| true);
             }
+            ["apart"] => *scope = Scope { is_apart: true, ..Scope::default() },
+            ["avoid", key] => scope.avoided = Some(format!(".{}(", frame.names[key])),
+            ["passes", ..] if scope.is_apart => return false,
             ["passes", key, most] => {
                 let option = format!("max_passes({} = {most})", frame.names[key]);
                 self.functions[self.current].options.push(option);

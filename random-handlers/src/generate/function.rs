@@ -1,8 +1,9 @@
-//! The handler's helpers: their signatures, their calls, and the blocks that hold them.
+//! The handler and its helpers: their signatures, bodies and calls.
 
 use super::expand::Writer;
 use super::place::FIELDS;
 use super::scope::{Access, Origin, Root, Scope};
+use super::tricks::FUTURE_FIELDS;
 
 const MAX_FUNCTIONS: usize = 4;
 
@@ -16,7 +17,7 @@ const RESULTS: [(&str, &str, &str); 6] = [
     ("lentOption", "Option<&'a mut u32>", " `sealed``lentOption`"),
 ];
 
-const SUBJECTS: [(&str, &str); 5] =
+pub const SUBJECTS: [(&str, &str); 5] =
     [("State", "State"), ("Node", "Node"), ("List", "Vec<u32>"), ("Cells", "[u32; 4]"), ("u32", "u32")];
 
 /// A parameter, its value inside the function, and the template of its argument.
@@ -31,7 +32,7 @@ const PARAMETERS: [(&str, &str, &str); 7] = [
 ];
 
 #[derive(Clone, Copy, PartialEq)]
-enum Home {
+pub enum Home {
     MainBlock,
     OtherBlock,
     TraitImpl,
@@ -42,10 +43,10 @@ enum Home {
 
 #[derive(Clone)]
 pub struct Function {
-    name: String,
-    home: Home,
-    subject: usize,
-    result: usize,
+    pub name: String,
+    pub home: Home,
+    pub subject: usize,
+    pub result: usize,
     parameter: usize,
     pub options: Vec<String>,
     /// It calls a helper that lends from the whole state, which the attribute refuses beside a snapshot.
@@ -64,10 +65,10 @@ impl Function {
     }
 
     fn is_handler(&self) -> bool {
-        self.name.starts_with("handle")
+        self.name == "handle"
     }
 
-    fn signature(&self, declared_only: bool) -> String {
+    pub fn signature(&self, declared_only: bool) -> String {
         let (name, result) = (&self.name, RESULTS[self.result].1);
         let arrow = if result == "()" { String::new() } else { format!(" -> {result}") };
         if self.is_handler() {
@@ -92,14 +93,14 @@ impl Function {
         format!("fn {name}{generics}({subject}, event: &Event, depth: u32, {parameter}){arrow}")
     }
 
-    fn item(&self, visibility: &str) -> String {
+    pub fn item(&self, visibility: &str) -> String {
         let body = self.body.as_deref().unwrap_or_default();
         let options = if self.options.is_empty() { String::new() } else { attribute(&self.options) };
         format!("{options}{visibility}{} {{\n{body}\n}}\n", self.signature(false))
     }
 }
 
-fn attribute(options: &[String]) -> String {
+pub fn attribute(options: &[String]) -> String {
     if options.is_empty() {
         "#[reversible]\n".to_owned()
     } else {
@@ -110,7 +111,7 @@ fn attribute(options: &[String]) -> String {
 impl Writer {
     /// Writes the handler and all that it calls.
     pub(super) fn program(&mut self) -> String {
-        let (name, result) = (format!("handle_{}", self.seed), self.dice.below(4) as usize);
+        let (name, result) = ("handle".to_owned(), self.dice.below(4) as usize);
         let options = self.dice.one_in(16).then(|| "max_bits = 100_000_000".to_owned()).into_iter().collect();
         self.define(Function {
             name,
@@ -122,63 +123,7 @@ impl Writer {
             borrows_from_whole: false,
             body: None,
         });
-        let in_one_module = self.dice.one_in(5);
-        let items = self.items(in_one_module);
-        if in_one_module {
-            format!("{}mod model {{\nuse super::*;\n{items}}}\n", self.attribute_for(&items))
-        } else {
-            items
-        }
-    }
-
-    /// Names the helpers of other blocks that `code` calls and that have a result.
-    fn attribute_for(&self, code: &str) -> String {
-        let helpers = self.functions.iter().filter(|function| function.result != 0);
-        let names = helpers.map(|function| function.name.as_str()).chain([
-            "admit_one",
-            "release",
-            "busiest",
-            "weigh",
-        ]);
-        let is_foreign =
-            |name: &&str| code.contains(&format!("{name}(")) && !code.contains(&format!("fn {name}"));
-        let named = names.filter(is_foreign).collect::<Vec<_>>().join(", ");
-        attribute((!named.is_empty()).then(|| format!("calls({named})")).as_slice())
-    }
-
-    fn items(&self, in_one_module: bool) -> String {
-        let annotated = |code: String| if in_one_module { code } else { self.attribute_for(&code) + &code };
-        let mut items = String::new();
-        for home in [Home::MainBlock, Home::OtherBlock] {
-            let methods: String = self
-                .functions
-                .iter()
-                .filter(|function| function.home == home)
-                .map(|function| function.item("pub "))
-                .collect();
-            if !methods.is_empty() {
-                items += &annotated(format!("impl State {{\n{methods}}}\n"));
-            }
-        }
-        for (at, function) in self.functions.iter().enumerate() {
-            let name = &function.name;
-            match function.home {
-                Home::MainBlock | Home::OtherBlock => {}
-                Home::TraitImpl => {
-                    items +=
-                        &annotated(format!("pub trait Role{at} {{\n{};\n}}\n", function.signature(true)));
-                    let subject = SUBJECTS[function.subject].1;
-                    items += &annotated(format!("impl Role{at} for {subject} {{\n{}}}\n", function.item("")));
-                }
-                Home::Free if function.options.is_empty() => items += &annotated(function.item("")),
-                Home::Free | Home::Module => {
-                    items +=
-                        &annotated(format!("mod part{at} {{\nuse super::*;\n{}}}\n", function.item("pub ")));
-                    items += &format!("use part{at}::{name};\n");
-                }
-            }
-        }
-        items
+        self.module()
     }
 
     fn define(&mut self, function: Function) -> usize {
@@ -190,12 +135,16 @@ impl Writer {
             "State" => {
                 scope.whole = Some(it);
                 scope.roots.extend(
-                    FIELDS.iter().map(|(name, ty)| Root::new(&format!("{it}.{name}"), ty, Origin::Field)),
+                    FIELDS.iter().map(|(name, ty, _)| Root::new(&format!("{it}.{name}"), ty, Origin::Field)),
                 );
+                scope.roots.push(Root::new("", FUTURE_FIELDS, Origin::Field));
             }
             ty => scope.declare(Root::new(it, ty, Origin::Parameter)),
         }
-        let (mut body, mut count) = (String::new(), 3 + self.dice.below(3));
+        // A hostile handler is short, so that it is cheap to compile and its tricks are often reached.
+        let is_hostile = !self.tricks.is_empty();
+        let (mut body, mut count) =
+            (String::new(), if is_hostile { 1 + self.dice.below(2) } else { 3 + self.dice.below(3) });
         if !function.is_handler() {
             let (parameter, given, _) = PARAMETERS[function.parameter];
             let access = if parameter.starts_with("mut") { Access::Write } else { Access::Read };
@@ -203,14 +152,18 @@ impl Writer {
             if !given.is_empty() {
                 body = format!("let given: u32 = {given};\n");
             }
-            count -= 2;
+            count = count.saturating_sub(2).max(1);
         }
         let at = self.functions.len();
         self.functions.push(function);
         let outside = (std::mem::replace(&mut self.scope, scope.clone()), self.current, self.depth);
         (self.current, self.depth) = (at, 0);
         for _ in 0..count {
-            self.fuel = if at == 0 { 2 + self.dice.below(9) } else { self.dice.below(5) };
+            self.fuel = match at {
+                _ if is_hostile => self.dice.below(4),
+                0 => 2 + self.dice.below(9),
+                _ => self.dice.below(5),
+            };
             body += &(self.statements(1) + "\n");
         }
         if returns.starts_with("lent") {
@@ -243,7 +196,7 @@ impl Writer {
             "Node" => &[Home::TraitImpl, Home::Free, Home::Module],
             _ => &[Home::Free, Home::Module],
         };
-        let (home, name) = (*self.dice.pick(homes)?, format!("help_{}_{}", self.seed, self.functions.len()));
+        let (home, name) = (*self.dice.pick(homes)?, format!("help{}", self.functions.len()));
         let parameter = self.dice.below(PARAMETERS.len() as u32) as usize;
         let function = Function {
             name,
@@ -264,6 +217,9 @@ impl Writer {
     /// A call of a new helper, of an earlier one, or of one that is still being written.
     pub(super) fn call(&mut self, returns: &str) -> Option<String> {
         let result = RESULTS.iter().position(|result| result.0 == returns).expect("a known result");
+        if self.scope.is_apart {
+            return None;
+        }
         let known: Vec<_> =
             (1..self.functions.len()).filter(|&at| self.functions[at].result == result).collect();
         let known = self.dice.pick(&known).copied().filter(|_| !self.dice.one_in(4));

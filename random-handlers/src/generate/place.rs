@@ -3,15 +3,20 @@
 use super::expand::Writer;
 use super::scope::{Access, Origin, Root};
 
-/// The fields of `State` in `tests/handlers/state.rs`, with the grammar's names for their types.
+/// The fields that a `State` may have, each with the grammar's name for its type and with that type.
 #[rustfmt::skip]
-pub const FIELDS: &[(&str, &str)] = &[
-    ("a", "u32"), ("b", "u32"), ("total", "u64"), ("byte", "u8"), ("signed", "i32"), ("cursor", "usize"),
-    ("flag", "bool"), ("level", "f64"), ("cells", "Cells"), ("grid", "Grid"), ("list", "List"), ("deque", "Deque"),
-    ("text", "String"), ("maybe", "Option"), ("node", "Node"), ("boxed", "Box"), ("spare", "Spare"),
-    ("nodes", "Nodes"), ("tree", "Tree"), ("table", "Table"), ("set", "Set"), ("seen", "Seen"), ("queue", "Queue"),
-    ("rng", "Rng"), ("phase", "Phase"), ("peak", "Peak"), ("hash", "Wrapping"), ("stack", "Stack"),
-    ("buffer", "Buffer"),
+pub const FIELDS: &[(&str, &str, &str)] = &[
+    ("a", "u32", "u32"), ("b", "u32", "u32"), ("total", "u64", "u64"), ("byte", "u8", "u8"), ("signed", "i32", "i32"),
+    ("cursor", "usize", "usize"), ("flag", "bool", "bool"), ("level", "f64", "f64"), ("cells", "Cells", "[u32; 4]"),
+    ("grid", "Grid", "[[u32; 4]; 4]"), ("list", "List", "Vec<u32>"), ("deque", "Deque", "VecDeque<u32>"),
+    ("text", "String", "String"), ("maybe", "Option", "Option<u32>"), ("node", "Node", "Node"),
+    ("boxed", "Box", "Box<Node>"), ("spare", "Spare", "Option<Box<Node>>"), ("nodes", "Nodes", "Vec<Node>"),
+    ("tree", "Tree", "BTreeMap<u32, u32>"), ("table", "Table", "HashMap<u32, Node>"), ("set", "Set", "BTreeSet<u32>"),
+    ("seen", "Seen", "HashSet<u32>"), ("queue", "Queue", "PriorityQueue<u32, Token>"), ("rng", "Rng", "Clcg4"),
+    ("phase", "Phase", "Phase"), ("peak", "Peak", "Peak"), ("hash", "Wrapping", "Wrapping<u8>"),
+    ("stack", "Stack", "Stack"), ("buffer", "Buffer", "Buffer<Token>"),
+    // It has no undo, so only a snapshot lets a handler change it.
+    ("chain", "Chain", "LinkedList<u32>"),
 ];
 
 /// From a type, by a template, to a type, and whether that borrows what went before. `Slice` is anything
@@ -26,6 +31,10 @@ const STEPS: &[(&str, &str, &str, bool)] = &[
     ("Node", ".maybe", "Option", false), ("Node", ".token", "Token", false), ("Pair", ".0", "u32", false),
     ("Pair", ".1", "u32", false),
 ];
+
+pub fn rust_type(ty: &str) -> &'static str {
+    FIELDS.iter().find(|field| field.1 == ty).expect("the type of a field").2
+}
 
 fn distance(from: &str, to: &str) -> Option<u32> {
     if from == to {
@@ -44,11 +53,14 @@ impl Writer {
             "local" => root.origin == Origin::Local,
             _ => true,
         };
-        let usable = self.scope.roots.iter().filter(|root| root.access >= needs && suits(root));
+        let focus = self.additions.focus.take();
+        let is_wanted = |root: &Root| focus.as_ref().is_none_or(|name| *name == root.name);
+        let usable =
+            self.scope.roots.iter().filter(|root| root.access >= needs && suits(root) && is_wanted(root));
         // Faults need a read and a write of the same place, so the roots in use are preferred.
         let weighted = usable.filter_map(|root| {
             let nearness = [24, 8, 2, 1][distance(root.ty, ty)?.min(3) as usize];
-            let interest = if root.origin != Origin::Field {
+            let interest = if root.origin != Origin::Field || root.is_added() {
                 10
             } else if self.touched.contains(&root.name) {
                 5
@@ -61,7 +73,7 @@ impl Writer {
         self.touched.push(root.name.clone());
 
         let outside = self.scope.clone();
-        let (mut text, mut reached, mut borrowed) = (root.place(), root.ty, false);
+        let (mut text, mut reached, mut borrowed) = (root.place(), root.ty, root.is_added());
         while reached != ty {
             let steps: Vec<_> =
                 STEPS.iter().filter(|step| step.0 == reached && distance(step.2, ty).is_some()).collect();

@@ -32,6 +32,11 @@ impl Root {
         Self { name: name.to_owned(), ty, origin, access: Access::Write, may_be_shadowed: false }
     }
 
+    /// Whether it lies in a field that a trick has added, perhaps behind a `DerefMut`.
+    pub fn is_added(&self) -> bool {
+        self.name.contains(".own")
+    }
+
     pub fn place(&self) -> String {
         match self.origin {
             Origin::Parameter | Origin::Alias => format!("*{}", self.name),
@@ -56,6 +61,10 @@ pub struct Scope {
     pub whole: Option<&'static str>,
     /// What the function returns; empty where `?` may not be used.
     pub returns: &'static str,
+    /// It is in a function that a trick has added, and not in the handler or one of its helpers.
+    pub is_apart: bool,
+    /// A method that may not be called, since it is the one being written.
+    pub avoided: Option<String>,
 }
 
 impl Scope {

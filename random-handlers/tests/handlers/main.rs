@@ -1,17 +1,26 @@
-//! Holds the handlers that the build script wrote against their unchanged selves.
+//! Holds the handlers that the build script wrote against their selves without the attribute.
 
 mod checker;
-mod state;
+mod hostile;
 
 #[allow(warnings, arithmetic_overflow, overflowing_literals, unconditional_panic, clippy::all)]
+#[deny(deprecated, reason = "the attribute's warnings are of this lint")]
 mod generated {
     include!(concat!(env!("OUT_DIR"), "/cases.rs"));
 }
 
 use generated::CASES;
 use random_handlers::check::Tally;
-use random_handlers::generate::{PRODUCTIONS, handler};
+use random_handlers::generate::{Handler, PRODUCTIONS};
 use std::collections::HashSet;
+
+/// The templates of the ordinary or the hostile grammar that none of the handlers uses.
+fn unused(handlers: impl Iterator<Item = Handler>, hostile: bool) -> Vec<&'static str> {
+    let used: HashSet<usize> = handlers.flat_map(|handler| handler.productions).collect();
+    let unused =
+        PRODUCTIONS.iter().enumerate().filter(|(at, rule)| rule.hostile == hostile && !used.contains(at));
+    unused.map(|(_, production)| production.template).collect()
+}
 
 #[test]
 fn every_handler_undoes_exactly() {
@@ -19,7 +28,9 @@ fn every_handler_undoes_exactly() {
     for case in CASES {
         match case.check() {
             Ok(tally) => tallies.push(tally),
-            Err(fault) => faults += &format!("seed {}: {fault}\n{}\n", case.seed, handler(case.seed).source),
+            Err(fault) => {
+                faults += &format!("seed {}: {fault}\n{}\n", case.seed, Handler::ordinary(case.seed).source)
+            }
         }
     }
     assert!(faults.is_empty(), "{faults}");
@@ -38,7 +49,5 @@ fn every_handler_undoes_exactly() {
 
 #[test]
 fn the_tested_handlers_use_every_production() {
-    let used: HashSet<usize> = CASES.iter().flat_map(|case| handler(case.seed).productions).collect();
-    let unused = PRODUCTIONS.iter().enumerate().filter(|(at, _)| !used.contains(at));
-    assert_eq!(unused.map(|(_, production)| production.template).collect::<Vec<_>>(), [""; 0]);
+    assert_eq!(unused(CASES.iter().map(|case| Handler::ordinary(case.seed)), false), [""; 0]);
 }
