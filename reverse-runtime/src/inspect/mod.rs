@@ -20,7 +20,7 @@ pub(crate) fn describe(value: &dyn Debug, text: &mut String) {
 #[cfg(feature = "engine")]
 pub(crate) fn hash(process: usize, state: &dyn Debug, streams: &[Clcg4], text: &mut String) -> u64 {
     describe(state, text);
-    if text.match_indices('{').any(|(index, _)| !tree::names_a_struct(&text[..index])) {
+    if text.match_indices('{').any(|(index, _)| !tree::opens_a_struct(&text[..index], &text[index + 1..])) {
         *text = tree::parse(text).text;
     }
     let words = text.as_bytes().chunks(8).map(|bytes| {
@@ -146,6 +146,7 @@ mod tests {
             assert_eq!(format!("{field} {expected} {found}"), message);
         }
         assert_eq!(difference("state", "{1, 2}", "{2, 1}"), None);
+        assert_eq!(difference("state", "Table {1, 2}", "Table {2, 1}"), None);
     }
 
     #[test]

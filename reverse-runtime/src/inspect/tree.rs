@@ -29,9 +29,12 @@ pub(super) struct Group {
     pub items: Vec<Item>,
 }
 
-/// Whether a brace that follows `before` opens a struct, and not a map or a set.
-pub(super) fn names_a_struct(before: &str) -> bool {
-    before.strip_suffix(' ').is_some_and(|name| name.ends_with(|c: char| c.is_alphanumeric() || c == '_'))
+/// Whether the brace between these two opens a struct, and not a map or a set.
+pub(super) fn opens_a_struct(before: &str, after: &str) -> bool {
+    after.starts_with(char::is_whitespace)
+        && before
+            .strip_suffix(' ')
+            .is_some_and(|name| name.ends_with(|c: char| c.is_alphanumeric() || c == '_'))
 }
 
 pub(super) fn parse(mut text: &str) -> Item {
@@ -78,7 +81,7 @@ fn group(open: char, text: &mut String, rest: &mut &str, depth: usize) -> Group 
     let (shape, open, close) = match open {
         '(' => (Shape::Tuple, "(", ")"),
         '[' => (Shape::List, "[", "]"),
-        _ if names_a_struct(text) => (Shape::Struct, "{ ", " }"),
+        _ if opens_a_struct(text, rest) => (Shape::Struct, "{ ", " }"),
         _ => (Shape::MapOrSet, "{", "}"),
     };
     let mut items = Vec::new();

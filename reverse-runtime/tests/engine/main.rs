@@ -4,6 +4,7 @@
 
 mod checking;
 mod failures;
+mod hidden_state;
 mod memory;
 mod order;
 mod placement;

@@ -197,7 +197,7 @@ pub fn agrees(seed: u64, ranks: usize) -> Statistics {
     assert!(output == if outcome.rank == 0 { &expected_output } else { "" }, "{case}");
     assert_eq!(outcome.statistics.committed_events, events, "{case}");
     // Only Time Warp's own rollbacks count towards the coverage that is asserted.
-    if mode == Mode::Debug { Statistics::default() } else { outcome.statistics }
+    if matches!(mode, Mode::Check | Mode::Debug) { Statistics::default() } else { outcome.statistics }
 }
 
 fn soak(seeds: std::ops::Range<u64>) {

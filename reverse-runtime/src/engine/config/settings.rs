@@ -23,7 +23,8 @@ pub enum Mode {
     Optimistic,
     /// On one thread: runs far ahead, undoes everything, compares the states, and then runs for good.
     Debug,
-    /// On one thread: does, undoes and redoes every event, and names the first field that differs.
+    /// On one thread: rolls back single events and many at once, holds them against their first run, and names
+    /// the first event and field that differ.
     Check,
 }
 

@@ -13,18 +13,48 @@ const REHEARSAL: u64 = 1 << 18;
 
 /// All that an event has done, in `Debug` form.
 #[derive(Default)]
-struct Effects([String; 4]);
+pub(super) struct Effects([String; 4]);
 
 impl Effects {
     const NAMES: [&str; 4] = ["state", "sends", "output", "streams"];
+
+    pub fn state(&self) -> &str {
+        &self.0[0]
+    }
+
+    pub fn bytes(&self) -> usize {
+        size_of::<Self>() + self.0.iter().map(String::capacity).sum::<usize>()
+    }
+
+    /// The first thing in which `found` differs.
+    pub fn difference(&self, found: &Self) -> Option<Difference> {
+        let mut parts = Self::NAMES.iter().zip(&self.0).zip(&found.0);
+        parts.find_map(|((name, expected), found)| inspect::difference(name, expected, found))
+    }
 }
 
 impl<P: Process> Partition<P> {
-    /// Does, undoes and redoes up to `batch` events below `limit`.
-    pub(super) fn run_checked(&mut self, limit: &Key, batch: usize) -> Result<(), ErrorKind> {
+    /// Like [`attempt`](Self::attempt), for work that may fail at an event beyond the first pending one.
+    pub(super) fn attempt_ahead(&mut self, work: impl FnOnce(&mut Self) -> Result<(), ErrorKind>) {
+        self.attempt(work);
+        if self.failed_at != Key::MAX {
+            // Earlier events would keep GVT from reaching the failure.
+            self.drop_pending();
+        }
+    }
+
+    /// Does, undoes and redoes up to `batch` events below `limit`, and holds each against its
+    /// [reference](super::reference).
+    pub(super) fn run_checked(
+        &mut self,
+        limit: &Key,
+        settings: &Settings,
+        batch: usize,
+    ) -> Result<(), ErrorKind> {
         let (mut before, mut undone) = (String::new(), String::new());
         let (mut done, mut redone) = (Effects::default(), Effects::default());
         for _ in 0..batch {
+            self.prepare_check(limit, settings)?;
             let Some(Envelope { key, event }) = self.pop_below(limit) else { break };
             let fail = |stage, difference| Err(mismatch(stage, format!("event {event:?}"), difference));
             let index = self.enter(key);
@@ -55,24 +85,27 @@ impl<P: Process> Partition<P> {
             self.keep(index)?;
             self.mail.route(&mut self.ctx);
             panic.map_or(Ok(()), Err)?;
-            for ((name, done), redone) in Effects::NAMES.iter().zip(&done.0).zip(&redone.0) {
-                if let Some(difference) = inspect::difference(name, done, redone) {
-                    return fail("redoing", difference);
-                }
+            if let Some(difference) = done.difference(&redone) {
+                return fail("redoing", difference);
             }
+            self.compare_with_reference(&event, &redone)?;
             self.counts.processed_events += 1;
             self.latest = key.time;
         }
         Ok(())
     }
 
-    fn describe_effects(&self, index: usize, Effects([state, sends, output, streams]): &mut Effects) {
+    pub(super) fn describe_effects(
+        &self,
+        index: usize,
+        Effects([state, sends, output, streams]): &mut Effects,
+    ) {
         inspect::describe(&self.slots[index].state, state);
         inspect::describe(
             &fmt::from_fn(|f| f.debug_list().entries(self.ctx.sends.iter().map(Sent)).finish()),
             sends,
         );
-        inspect::describe(&self.ctx.output, output);
+        inspect::describe(self.output.get(&self.ctx.key).unwrap_or(&self.ctx.output), output);
         let all = || std::iter::once(&self.ctx.rng).chain(self.ctx.streams_of(index));
         inspect::describe(&fmt::from_fn(|f| f.debug_list().entries(all()).finish()), streams);
     }
@@ -105,8 +138,6 @@ impl<P: Process> Partition<P> {
             let undone = format!("{:?}", self.slots[first.target as usize].state);
             if let Some(difference) = inspect::difference("state", &before, &undone) {
                 self.ctx.key = first;
-                // Earlier events would keep GVT from reaching the failure.
-                self.drop_pending();
                 return Err(mismatch("undoing", "all its events from this one on".into(), difference));
             }
         }
@@ -114,7 +145,7 @@ impl<P: Process> Partition<P> {
     }
 }
 
-fn mismatch(
+pub(super) fn mismatch(
     stage: &'static str,
     event: String,
     Difference { field, expected, found }: Difference,

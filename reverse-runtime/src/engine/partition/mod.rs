@@ -11,6 +11,7 @@ mod mail;
 mod optimistic;
 mod queue;
 mod recorded;
+mod reference;
 mod window;
 
 pub(crate) use lifecycle::{into_states, regroup};
@@ -24,6 +25,7 @@ use history::{History, RecordId};
 use horizon::Horizon;
 use inner_loop::MOST_UNROUTED;
 use mail::Mail;
+use reference::Reference;
 use rng_reversible::Clcg4;
 use std::collections::BTreeMap;
 use std::mem;
@@ -64,6 +66,7 @@ pub(crate) struct Partition<P: Process> {
     history: History<P::Event>,
     /// The log of an event that is being undone or checked.
     tape: Tape,
+    reference: Reference,
     /// The greatest time handled so far. Only events up to it can be stragglers.
     high_water: u64,
     /// A pending event that failed when tried, and the newest record of its process at the time.
@@ -91,6 +94,7 @@ impl<P: Process> Partition<P> {
             latest: 0,
             history: History::new(),
             tape: Tape::new(),
+            reference: Reference::default(),
             high_water: 0,
             parked: None,
             notice: Notice::FIRST,
@@ -137,8 +141,8 @@ impl<P: Process> Partition<P> {
         let batch = settings.batch.unwrap_or_else(|| self.throttle.batch(speculating / threads.max(1)));
         let Horizon { safe, limit } = self.horizon(world.mode, settings);
         match world.mode {
-            Mode::Check => self.attempt(|partition| partition.run_checked(&safe, batch)),
-            Mode::Debug => self.attempt(|partition| partition.run_rehearsed(&safe, settings)),
+            Mode::Check => self.attempt_ahead(|partition| partition.run_checked(&safe, settings, batch)),
+            Mode::Debug => self.attempt_ahead(|partition| partition.run_rehearsed(&safe, settings)),
             _ if limit > safe => self.run_optimistically(limit, settings, batch),
             _ => self.attempt(|partition| partition.run_for_good(&safe, batch)),
         }

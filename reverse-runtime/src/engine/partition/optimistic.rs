@@ -92,6 +92,18 @@ impl<P: Process> Partition<P> {
 
     /// Handles up to `batch` events below `limit` so that they can be undone. Stops if one fails.
     pub(super) fn speculate(&mut self, limit: &Key, batch: usize, page_length: usize) {
+        self.speculate_watched(limit, batch, page_length, |_| {});
+    }
+
+    /// Also calls `watch` whenever events have run and their sends are about to be routed.
+    #[inline(always)]
+    pub(super) fn speculate_watched(
+        &mut self,
+        limit: &Key,
+        batch: usize,
+        page_length: usize,
+        mut watch: impl FnMut(&Self),
+    ) {
         let mut done = 0;
         while done < batch {
             if !self.mail.antis.is_empty() {
@@ -100,7 +112,9 @@ impl<P: Process> Partition<P> {
             let Some(fence) = self.mail.queue.ready(limit) else { break };
             self.ctx.fence = self.mail.antis.peek().map_or(fence, |anti| fence.min(anti.0.time));
             let most = if self.ctx.is_traced() { 1 } else { MOST_UNROUTED.min(batch - done) };
-            let (events, end) = self.speculate_and_route(most, page_length);
+            let (events, end) = self.speculate_and_record(most, page_length);
+            watch(self);
+            self.mail.route(&mut self.ctx);
             done += events;
             match end {
                 End::Plain => {}
@@ -112,9 +126,9 @@ impl<P: Process> Partition<P> {
         self.counts.speculative_events += done as u64;
     }
 
-    /// Handles the ready event and those that can follow it at once, records them, and routes their sends.
+    /// Handles the ready event and those that can follow it at once, and records them.
     #[inline(always)]
-    fn speculate_and_route(&mut self, most: usize, page_length: usize) -> (usize, End) {
+    fn speculate_and_record(&mut self, most: usize, page_length: usize) -> (usize, End) {
         let Self { mail, slots, ctx, history, output, .. } = self;
         let mut blanks = history.blanks(most, page_length);
         let bits = blanks.tape.bits();
@@ -133,12 +147,11 @@ impl<P: Process> Partition<P> {
         }
         self.counts.log_bits += blanks.tape.bits().saturating_sub(bits);
         self.high_water = self.high_water.max(history.add(mail.queue.bottom.take(done), &ctx.sends));
-        mail.route(ctx);
         (done, end)
     }
 
     /// Acts on the anti-messages that come before all pending events.
-    fn cancel_due(&mut self) {
+    pub(super) fn cancel_due(&mut self) {
         while let Some(&Reverse(anti)) = self.mail.antis.peek() {
             let first = self.first();
             if first < anti {
