@@ -23,6 +23,7 @@ mod methods;
 mod names;
 mod nesting;
 mod options;
+mod outside;
 mod signature;
 mod syntax;
 
@@ -40,7 +41,12 @@ use syn::{Error, Item};
 #[doc(hidden)]
 pub fn expand(options: TokenStream, item: TokenStream) -> TokenStream {
     let (mut code, errors) = match nesting::check(&item).and_then(|()| syn::parse2(item.clone())) {
-        Ok(parsed) => compile(options, parsed, |assembler, item, found| assembler.item(item, found)),
+        Ok(mut parsed) => {
+            let warnings = outside::warnings(&options, &mut parsed);
+            compile(options, parsed, |assembler, item, found| {
+                TokenStream::from_iter([assembler.item(item, found), warnings])
+            })
+        }
         Err(error) => (item, vec![error]),
     };
     code.extend(errors.into_iter().map(Error::into_compile_error));

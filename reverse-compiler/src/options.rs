@@ -7,7 +7,8 @@ use syn::punctuated::Punctuated;
 use syn::{Attribute, Error, Expr, Ident, Lifetime, LitInt, Meta, Path, Result, Token};
 
 const KNOWN: &str = "`calls(..)`, `reads(..)`, `snapshot(..)`, `max_passes`, `max_bits = ..`, `inverse = ..`, \
-                     `forward = ..`, `state(..)`, `context(..)`, `skip` and `crate = ..`";
+                     `forward = ..`, `state(..)`, `context(..)`, `no_copies`, `allow_outside`, `skip` and \
+                     `crate = ..`";
 
 #[derive(Clone, Default)]
 pub struct Options {
@@ -22,6 +23,8 @@ pub struct Options {
     pub max_bits: Option<(u64, Span)>,
     pub forward: Option<Ident>,
     pub inverse: Option<Ident>,
+    pub no_copies: bool,
+    pub allow_outside: bool,
     pub skip: bool,
 }
 
@@ -73,6 +76,8 @@ impl Options {
             }
             "forward" => self.forward = Some(meta.value()?.parse()?),
             "inverse" => self.inverse = Some(meta.value()?.parse()?),
+            "no_copies" => self.no_copies = true,
+            "allow_outside" => self.allow_outside = true,
             "skip" => self.skip = true,
             _ => return Err(meta.error(format!("unknown option; `#[reversible]` takes {KNOWN}"))),
         }

@@ -28,6 +28,7 @@ mod containers;
 #[cfg(feature = "engine")]
 mod engine;
 mod inspect;
+mod outside;
 mod tape;
 pub mod testing;
 mod undo;
@@ -52,5 +53,8 @@ pub use undo::{ReversibleDeref, ReversibleIndex};
 pub mod __private {
     #[cfg(feature = "engine")]
     pub use crate::engine::{forward_by_copy, on_simulated_ranks};
+    pub mod outside {
+        pub use crate::outside::*;
+    }
     pub use crate::undo::{Annotated, HasInverse, Managed, apply, methods, proof, unannotated, undo};
 }
