@@ -125,7 +125,7 @@ impl Rally {
         }
         if self.gvt.is_due(reporter) {
             self.mailboxes.receive(here, pending);
-            if self.gvt.report(reporter, Report { least: pending.floor(), ..Report::NOTHING }, |(), _| {}) {
+            if self.gvt.report(reporter, &Report { least: pending.floor(), ..Report::NOTHING }, |(), _| {}) {
                 let gvt = self.gvt.when_reported(|(), sum| sum.gvt()).unwrap();
                 self.gvt.close(|()| {
                     let time = self.time.load(SeqCst);

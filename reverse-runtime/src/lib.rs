@@ -38,7 +38,8 @@ pub use containers::{PriorityQueue, ReversibleList, ReversibleMap, ReversibleSet
 pub use engine::cli;
 #[cfg(feature = "engine")]
 pub use engine::{
-    Context, Digest, Error, ErrorKind, Mode, Outcome, Placement, Process, Simulation, Statistics,
+    Context, Digest, Ending, Error, ErrorKind, Mode, Outcome, Placement, Process, Run, Shared, Simulation,
+    Statistics, Timer,
 };
 /// The binding of MPI, for a program that passes its own [communicator](Simulation::communicator).
 #[cfg(feature = "mpi")]
@@ -52,7 +53,7 @@ pub use undo::{ReversibleDeref, ReversibleIndex};
 #[doc(hidden)]
 pub mod __private {
     #[cfg(feature = "engine")]
-    pub use crate::engine::{forward_by_copy, on_simulated_ranks};
+    pub use crate::engine::{forward_by_copy, on_simulated_ranks, replace_file};
     pub mod outside {
         pub use crate::outside::*;
     }

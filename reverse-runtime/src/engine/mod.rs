@@ -16,9 +16,11 @@ mod recording;
 mod run;
 mod simulation;
 
+pub use base::files::replace as replace_file;
 pub use base::{Error, ErrorKind, Statistics};
 pub use config::{Mode, Placement};
-pub use model::{Context, Process, forward_by_copy};
-pub use outcome::{Digest, Outcome};
+pub use model::{Context, Process, Shared, Timer, forward_by_copy};
+pub use outcome::{Digest, Ending, Outcome};
 pub use ranks::on_simulated_ranks;
+pub use run::Run;
 pub use simulation::Simulation;

@@ -20,6 +20,12 @@ pub struct Outcome<P> {
     /// On several ranks these are this rank's only. [`gather`](Self::gather) and [`reduce`](Self::reduce)
     /// reach all.
     pub states: Vec<P>,
+    /// Why the run ended.
+    pub ending: Ending,
+    /// When it ended. If no events were left, that is the time of the last.
+    pub time: f64,
+    /// That time exactly, under [integer time](crate::Simulation::integer_time).
+    pub ticks: Option<u64>,
     /// What it took to get there.
     pub statistics: Statistics,
     /// The mode that ran.
@@ -33,6 +39,42 @@ pub struct Outcome<P> {
     /// All streams of all processes, in order.
     pub(crate) streams: Vec<Clcg4>,
     pub(crate) share: Option<Share>,
+}
+
+/// Why a run has ended.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum Ending {
+    /// It reached the [end time](crate::Simulation::end), with events still to come.
+    EndTime,
+    /// No events were left.
+    NoEvents,
+    /// A handler called [`stop`](crate::Context::stop).
+    Stopped,
+    /// A signal [interrupted](crate::Simulation::interruptible) it.
+    Interrupted,
+    /// It used up its [wall time](crate::Simulation::wall_time).
+    WallTime,
+}
+
+impl Ending {
+    /// Whether something outside the model ended the run, so that another run would end at another time.
+    pub fn is_cut_short(self) -> bool {
+        matches!(self, Self::Interrupted | Self::WallTime)
+    }
+}
+
+/// The name in the JSON summary.
+impl fmt::Display for Ending {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.pad(match self {
+            Self::EndTime => "end-time",
+            Self::NoEvents => "no-events",
+            Self::Stopped => "stop",
+            Self::Interrupted => "interrupt",
+            Self::WallTime => "wall-time",
+        })
+    }
 }
 
 /// Which part of a run on several ranks an outcome is.
@@ -69,10 +111,7 @@ impl<P> Outcome<P> {
         T: Serialize + DeserializeOwned,
     {
         let Some(share) = &self.share else { return Ok(self.states.iter().map(result).collect()) };
-        let own: Vec<_> = self.numbered_states().map(|(process, state)| (process, result(state))).collect();
-        let mut all: Vec<_> = share.peers.exchange(Topic::Results, own)?.into_iter().flatten().collect();
-        all.sort_by_key(|(process, _)| *process);
-        Ok(all.into_iter().map(|(_, result)| result).collect())
+        share.peers.gather(self.numbered_states().map(|(process, state)| (process, result(state))).collect())
     }
 
     /// Combines `result(state)` of every process of the model into one value, or `None` if there is no process.

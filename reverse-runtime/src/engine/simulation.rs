@@ -1,21 +1,24 @@
 //! Setting up a run.
 
-use crate::engine::base::{Error, ErrorKind};
+use crate::engine::base::{Clock, Error, ErrorKind, Time};
 use crate::engine::config::{Mode, Placement, Settings};
 use crate::engine::model::Process;
 use crate::engine::outcome::Outcome;
 use crate::engine::ranks::{Connector, Peers, connect_any, connect_one, launcher};
-use crate::engine::run::{Observer, Plan, Recorded, Run, Sink};
+use crate::engine::run::{BySerde, Destination, GlobalCodec, Plan, Run};
 use serde::Serialize;
 use serde::de::DeserializeOwned;
-use std::path::PathBuf;
+use std::any::Any;
+use std::path::{Path, PathBuf};
 use std::sync::Arc;
+use std::time::Duration;
 use std::{fmt, io};
 
 /// A model and the settings to run it with.
 ///
-/// [`end`](Self::end), [`seed`](Self::seed) and [`streams`](Self::streams) are part of the model. No other
-/// setting changes the result.
+/// [`end`](Self::end), [`seed`](Self::seed), [`streams`](Self::streams), [`integer_time`](Self::integer_time),
+/// [`fair_ties`](Self::fair_ties) and [`global`](Self::global) are part of the model, and so is the
+/// [`lookahead`](Self::lookahead) of one that [stops](crate::Context::stop). No other setting changes the result.
 ///
 /// ```
 /// use reverse_runtime::{Context, Process, Simulation, reversible};
@@ -45,10 +48,7 @@ use std::{fmt, io};
 /// ```
 #[must_use = "a simulation does nothing until it is run"]
 pub struct Simulation<'a, P> {
-    pub(crate) settings: Settings,
-    build: Box<dyn Fn(usize) -> P + Send + Sync + 'a>,
-    pub(crate) sink: Option<Sink<'a>>,
-    pub(crate) observer: Option<Observer<'a>>,
+    pub(crate) plan: Plan<'a, P>,
     /// The proof that the events can travel between ranks.
     travel: Option<Box<dyn Travel<P> + Send>>,
     company: Company,
@@ -60,8 +60,6 @@ trait Travel<P> {
     where
         P: Process;
 }
-
-struct BySerde;
 
 impl<P: Process<Event: Serialize + DeserializeOwned>> Travel<P> for BySerde {
     fn connector(&self) -> Connector<P::Event> {
@@ -80,13 +78,19 @@ enum Company {
 impl<'a, P: Process> Simulation<'a, P> {
     /// A model of `processes` processes, where `build(id)` makes the first state of process `id`.
     ///
-    /// `build` is called once for each process, on the thread that will run it, and in no fixed order.
+    /// `build` is called once for each process, on the thread that will run it, and in no fixed order. With
+    /// `--checkpoint` or `--resume`, it is called for the first and the last once more, to recognise the model.
     pub fn new(processes: usize, build: impl Fn(usize) -> P + Send + Sync + 'a) -> Self {
         Self {
-            settings: Settings::new(processes),
-            build: Box::new(build),
-            sink: None,
-            observer: None,
+            plan: Plan {
+                settings: Settings::new(processes),
+                build: Box::new(build),
+                globals: Vec::new(),
+                persistence: None,
+                resume: None,
+                destination: None,
+                observer: None,
+            },
             travel: None,
             company: Company::Launched,
         }
@@ -94,41 +98,92 @@ impl<'a, P: Process> Simulation<'a, P> {
 
     /// Events at or after this time never run. By default the run goes on until there are no events.
     pub fn end(mut self, time: f64) -> Self {
-        self.settings.end = time;
+        self.plan.settings.end = Time::Float(time);
+        self
+    }
+
+    /// [`end`](Self::end) at an exact tick, under [integer time](Self::integer_time).
+    pub fn end_ticks(mut self, time: u64) -> Self {
+        self.plan.settings.end = Time::Ticks(time);
+        self
+    }
+
+    /// Counts time in whole ticks, exactly, up to `u64::MAX`. What a tick is, the model decides.
+    ///
+    /// Use the methods with `ticks` in their names, such as [`now_ticks`](crate::Context::now_ticks) and
+    /// [`send_ticks`](crate::Context::send_ticks). Those that take a float count ticks too, and a send refuses a
+    /// fraction of one.
+    pub fn integer_time(mut self) -> Self {
+        self.plan.settings.clock = Clock::Ticks;
+        self
+    }
+
+    /// Puts the senders of simultaneous events in a random order, drawn anew for each instant from the
+    /// [seed](Self::seed). By default the lowest sender wins every tie.
+    ///
+    /// Priorities still come first, one sender's events keep their order, and no draw is taken from the model's
+    /// streams.
+    pub fn fair_ties(mut self) -> Self {
+        self.plan.settings.fair_ties = true;
+        self
+    }
+
+    /// Gives the model data that all handlers can [read](crate::Context::global), and that the program can
+    /// [change](Run::global_mut) in a pause. It is found by its type, so a second value of one type replaces the first.
+    ///
+    /// A checkpoint holds it once. It is no part of the digest.
+    pub fn global<T: Any + Send + Sync + Serialize + DeserializeOwned>(mut self, data: T) -> Self {
+        self.plan.globals.retain(|(global, _)| !global.is::<T>());
+        self.plan.globals.push((Arc::new(data), GlobalCodec::of::<T>()));
+        self
+    }
+
+    /// Ends the run after about this much real time, with [`Ending::WallTime`](crate::Ending::WallTime). Set-up
+    /// and pauses count.
+    pub fn wall_time(mut self, limit: Duration) -> Self {
+        self.plan.settings.wall_time = Some(limit);
+        self
+    }
+
+    /// Lets Ctrl-C, SIGTERM and SIGUSR1 end the run with [`Ending::Interrupted`](crate::Ending::Interrupted), as
+    /// they do under the standard command line. They also end the program's later runs that are interruptible.
+    pub fn interruptible(mut self) -> Self {
+        self.plan.settings.is_interruptible = true;
         self
     }
 
     /// Chooses the family of random streams. The default, 0, gives those of ROSS.
     pub fn seed(mut self, seed: u64) -> Self {
-        self.settings.seed = seed;
+        self.plan.settings.seed = seed;
         self
     }
 
     /// The number of random streams that each process has, 1 by default. Process `p` owns those from
     /// `p * streams` on.
     pub fn streams(mut self, streams: usize) -> Self {
-        self.settings.streams = streams;
+        self.plan.settings.streams = streams;
         self
     }
 
     /// Promises that a handler's send to another partition has at least this delay. The default is 0.
     ///
-    /// The conservative modes need it to run in parallel, and enforce it. Other modes ignore it.
+    /// The conservative modes need it to run in parallel, and enforce it. Other modes do not, but in all of them a
+    /// [`stop`](crate::Context::stop) takes effect one lookahead later.
     pub fn lookahead(mut self, delay: f64) -> Self {
-        self.settings.lookahead = delay;
+        self.plan.settings.lookahead = delay;
         self
     }
 
     /// How processes are dealt to partitions. The default is [`Placement::linear`].
     pub fn placement(mut self, placement: Placement) -> Self {
-        self.settings.placement = placement;
+        self.plan.settings.placement = placement;
         self
     }
 
     /// How events are scheduled. The default is [`Mode::Sequential`], or [`Mode::Optimistic`] if several
     /// [threads](Self::threads) are asked for.
     pub fn mode(mut self, mode: Mode) -> Self {
-        self.settings.mode = Some(mode);
+        self.plan.settings.mode = Some(mode);
         self
     }
 
@@ -137,38 +192,38 @@ impl<'a, P: Process> Simulation<'a, P> {
     ///
     /// With more threads than cores, each still gets its partitions, but one thread per core runs them all.
     pub fn threads(mut self, threads: usize) -> Self {
-        self.settings.threads = Some(threads);
+        self.plan.settings.threads = Some(threads);
         self
     }
 
     /// The number of partitions for each thread, 1 by default. More let the load be shared more evenly
     /// when a thread gives up its core, at the price of more messages.
     pub fn partitions_per_thread(mut self, partitions: usize) -> Self {
-        self.settings.partitions_per_thread = partitions;
+        self.plan.settings.partitions_per_thread = partitions;
         self
     }
 
     /// Fixes the number of events that a partition handles between looks at its mail. By default it adapts.
     pub fn batch(mut self, events: usize) -> Self {
-        self.settings.batch = Some(events);
+        self.plan.settings.batch = Some(events);
         self
     }
 
     /// The least number of batches between a busy partition's reports to GVT, 1 by default.
     pub fn gvt_interval(mut self, batches: usize) -> Self {
-        self.settings.gvt_interval = batches;
+        self.plan.settings.gvt_interval = batches;
         self
     }
 
     /// Keeps speculation within this much simulated time of GVT, besides the bound that adapts by itself.
     pub fn max_optimism(mut self, time: f64) -> Self {
-        self.settings.max_optimism = time;
+        self.plan.settings.max_optimism = time;
         self
     }
 
     /// Whether an optimistic run may go on sequentially while that is faster, as it does by default.
     pub fn sequential_fallback(mut self, allowed: bool) -> Self {
-        self.settings.sequential_fallback = allowed;
+        self.plan.settings.sequential_fallback = allowed;
         self
     }
 
@@ -177,13 +232,20 @@ impl<'a, P: Process> Simulation<'a, P> {
     ///
     /// States, events and logs count with their own size; heap memory that they own does not count.
     pub fn memory_limit(mut self, bytes: usize) -> Self {
-        self.settings.memory_limit = Some(bytes);
+        self.plan.settings.memory_limit = Some(bytes);
         self
     }
 
     /// Where committed [output](crate::Context::output) goes. The default is standard output.
     pub fn output(mut self, sink: impl io::Write + Send + 'a) -> Self {
-        self.sink = Some(Box::new(sink));
+        self.plan.destination = Some(Destination::Sink(Box::new(sink), None));
+        self
+    }
+
+    /// Sends the output to a file. A run that is [resumed](Self::resume) cuts that back to where it stood at the
+    /// checkpoint and goes on from there, so nothing is doubled however the earlier run ended.
+    pub fn output_file(mut self, path: impl Into<PathBuf>) -> Self {
+        self.plan.destination = Some(Destination::File(path.into()));
         self
     }
 
@@ -193,13 +255,13 @@ impl<'a, P: Process> Simulation<'a, P> {
     /// Only committed events count, so all but the handlers' times are the same in every mode. The run is
     /// slower for it. One that fails leaves the file as it was.
     pub fn profile(mut self, path: impl Into<PathBuf>) -> Self {
-        self.settings.profile = Some(path.into());
+        self.plan.settings.profile = Some(path.into());
         self
     }
 
     /// Writes samples of the run's progress to this file as it goes, for `cargo reverse report`.
     pub fn stats(mut self, path: impl Into<PathBuf>) -> Self {
-        self.settings.stats = Some(path.into());
+        self.plan.settings.stats = Some(path.into());
         self
     }
 
@@ -230,6 +292,17 @@ impl<'a, P: Process> Simulation<'a, P> {
         self.distributable()
     }
 
+    /// Lets the standard command line save and resume the model, with `--checkpoint` and `--resume`. Otherwise it
+    /// changes nothing.
+    pub fn checkpointable(mut self) -> Self
+    where
+        P: Serialize + DeserializeOwned,
+        P::Event: Serialize + DeserializeOwned,
+    {
+        self.plan.persistence = Some(Arc::new(BySerde));
+        self
+    }
+
     /// Runs the whole model in this program even if it is one of several ranks, as for a seed on each.
     pub fn alone(mut self) -> Self {
         self.company = Company::Alone;
@@ -243,36 +316,67 @@ impl<'a, P: Process> Simulation<'a, P> {
     /// statistics cannot be written. The output of the events up to a failure has been written. On several
     /// ranks, all get the error.
     pub fn run(self) -> Result<Outcome<P>, Error> {
-        let (outcome, recorded) = self.run_and_record()?;
-        recorded.map(|()| outcome)
+        self.open()?.finish()
     }
 
-    pub(crate) fn run_and_record(self) -> Result<Recorded<P>, Error> {
-        let peers = match self.company {
+    /// Builds the processes, runs their start hooks, and returns the run, paused before the first event.
+    ///
+    /// Unlike [`run`](Self::run), it keeps the events that lie beyond the end time, in case the run is saved.
+    ///
+    /// # Errors
+    /// As for [`run`](Self::run).
+    pub fn start(mut self) -> Result<Run<'a, P>, Error> {
+        self.plan.settings.keeps_late_events = true;
+        self.open()?.start()
+    }
+
+    /// Like [`start`](Self::start), but from a checkpoint that [`Run::save`] or `--checkpoint` has written.
+    ///
+    /// States, generators, events, timers and [global data](Self::global) come from the file, so nothing is built
+    /// or started. The mode, threads, ranks and placement may differ from those of the saved run, and the end may
+    /// be later. Every rank must be able to read the file.
+    ///
+    /// # Errors
+    /// If the file is cut off, damaged or of a newer version; if it is of another model, seed or number of
+    /// processes; or if the type of a state or an event has changed.
+    pub fn resume(mut self, path: impl AsRef<Path>) -> Result<Run<'a, P>, Error>
+    where
+        P: Serialize + DeserializeOwned,
+        P::Event: Serialize + DeserializeOwned,
+    {
+        (self.plan.resume, self.plan.settings.keeps_late_events) = (Some(path.as_ref().to_owned()), true);
+        self.checkpointable().open()
+    }
+
+    /// The ranks that share the run.
+    pub(crate) fn peers(&self) -> Result<Arc<Peers>, ErrorKind> {
+        let peers = match &self.company {
             Company::Launched => launcher::peers()?,
             Company::Alone => None,
             #[cfg(feature = "mpi")]
-            Company::Chosen(peers) => Some(peers).filter(|peers| peers.ranks > 1),
+            Company::Chosen(peers) => Some(peers.clone()).filter(|peers| peers.ranks > 1),
         };
-        let peers = peers.unwrap_or_else(|| Arc::new(Peers::alone()));
-        let plan =
-            Plan { settings: self.settings, build: self.build, sink: self.sink, observer: self.observer };
-        let run = match self.travel {
-            Some(travel) => Run::new(plan, peers, travel.connector()),
-            None if peers.ranks == 1 => Run::new(plan, peers, connect_one),
+        Ok(peers.unwrap_or_else(|| Arc::new(Peers::alone())))
+    }
+
+    /// Joins the other ranks, if any. No process is built yet.
+    pub(crate) fn open(self) -> Result<Run<'a, P>, Error> {
+        let peers = self.peers()?;
+        match self.travel {
+            Some(travel) => Run::new(self.plan, peers, travel.connector()),
+            None if peers.ranks == 1 => Run::new(self.plan, peers, connect_one),
             None => Err(ErrorKind::Ranks(format!(
                 "this program was started on {} ranks, but its events cannot travel; derive `Serialize` and \
                  `Deserialize` for them, and call `.distributable()` on the simulation",
                 peers.ranks
             ))
             .into()),
-        };
-        run?.finish_and_record()
+        }
     }
 }
 
 impl<P> fmt::Debug for Simulation<'_, P> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.debug_struct("Simulation").field("settings", &self.settings).finish_non_exhaustive()
+        f.debug_struct("Simulation").field("settings", &self.plan.settings).finish_non_exhaustive()
     }
 }

@@ -34,7 +34,8 @@ pub(crate) fn hash(process: usize, state: &dyn Debug, streams: &[Clcg4], text: &
 
 /// SplitMix64's finaliser. It is a bijection, so a change in one word always changes the hash.
 #[cfg(feature = "engine")]
-fn mix(hash: u64, word: u64) -> u64 {
+#[inline]
+pub(crate) fn mix(hash: u64, word: u64) -> u64 {
     let mut x = (hash ^ word).wrapping_add(0x9e37_79b9_7f4a_7c15);
     x = (x ^ x >> 30).wrapping_mul(0xbf58_476d_1ce4_e5b9);
     x = (x ^ x >> 27).wrapping_mul(0x94d0_49bb_1331_11eb);

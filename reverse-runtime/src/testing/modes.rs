@@ -23,7 +23,7 @@ use crate::{Mode, Outcome, Placement, Process, Simulation};
 #[track_caller]
 pub fn assert_modes_agree<'a, P: Process>(model: impl Fn() -> Simulation<'a, P>) -> Outcome<P> {
     // A placement from a file is for one number of threads.
-    let listed = model().settings.placement.partitions();
+    let listed = model().plan.settings.placement.partitions();
     let optimistic = |threads| {
         let simulation = model().mode(Mode::Optimistic).threads(threads);
         if listed.is_some() { simulation.placement(Placement::linear()) } else { simulation }
@@ -42,10 +42,10 @@ pub fn assert_modes_agree<'a, P: Process>(model: impl Fn() -> Simulation<'a, P>)
             disturb(optimistic(8), 2).placement(Placement::round_robin()),
         ),
     ];
-    if model().settings.lookahead > 0.0 {
+    if model().plan.settings.lookahead > 0.0 {
         for mode in [Mode::Conservative, Mode::Quanta, Mode::NullMessage] {
-            let threads =
-                listed.map_or(3, |partitions| partitions / model().settings.partitions_per_thread.max(1));
+            let threads = listed
+                .map_or(3, |partitions| partitions / model().plan.settings.partitions_per_thread.max(1));
             let simulation = disturb(model().mode(mode).threads(threads), 3);
             runs.push((format!("{mode} on {threads} disturbed threads"), simulation));
         }
@@ -98,6 +98,6 @@ fn run<P: Process>(name: &str, simulation: Simulation<'_, P>) -> (Outcome<P>, St
 /// threads stall, hand their partitions over, and fall back to sequential at random. The result must
 /// not change.
 pub fn disturb<P>(mut simulation: Simulation<'_, P>, seed: u64) -> Simulation<'_, P> {
-    simulation.settings.disturbance = Some(seed);
+    simulation.plan.settings.disturbance = Some(seed);
     simulation
 }

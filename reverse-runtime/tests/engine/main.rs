@@ -3,6 +3,8 @@
 #![cfg(feature = "engine")]
 
 mod checking;
+mod checkpoints;
+mod driving;
 mod failures;
 mod hidden_state;
 mod memory;
@@ -15,3 +17,6 @@ mod scratch;
 mod script;
 mod speculation;
 mod stats;
+mod stopping;
+mod time;
+mod timers;

@@ -3,7 +3,8 @@
 use reverse_runtime::testing::disturb;
 use reverse_runtime::{Context, Error, Mode, Outcome, Process, Simulation, undo_by_copy};
 use std::fmt::{self, Debug};
-use std::sync::Arc;
+use std::io;
+use std::sync::{Arc, Mutex};
 
 /// Gets the state, the event or `None` at the start, and the context.
 pub type Handler<S, E> = dyn Fn(&mut S, Option<&E>, &mut Context<E>) + Send + Sync;
@@ -67,4 +68,30 @@ pub fn run_with_output<P: Process>(simulation: Simulation<'_, P>) -> (Result<Out
     let mut output = Vec::new();
     let result = simulation.output(&mut output).run();
     (result, String::from_utf8(output).unwrap())
+}
+
+/// Output that can be read while a run lasts, and that several runs can share.
+#[derive(Clone, Default)]
+pub struct Transcript(Arc<Mutex<Vec<u8>>>);
+
+impl Transcript {
+    pub fn text(&self) -> String {
+        String::from_utf8(self.0.lock().unwrap().clone()).unwrap()
+    }
+}
+
+impl io::Write for Transcript {
+    fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
+        self.0.lock().unwrap().write(bytes)
+    }
+
+    fn flush(&mut self) -> io::Result<()> {
+        Ok(())
+    }
+}
+
+/// The most memory that this thread holds during `work`, beyond what it held before.
+pub fn peak_memory_of<T>(work: impl FnOnce() -> T) -> (T, isize) {
+    crate::ranks::scale::HELD.set((0, 0));
+    (work(), crate::ranks::scale::HELD.get().1)
 }

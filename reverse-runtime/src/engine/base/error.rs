@@ -1,6 +1,6 @@
 //! Why a run can fail.
 
-use crate::engine::base::Key;
+use crate::engine::base::{Clock, Key, Time};
 use serde::{Deserialize, Serialize};
 use std::{fmt, io};
 
@@ -13,7 +13,7 @@ pub struct Error(Box<Details>);
 #[derive(Serialize, Deserialize)]
 struct Details {
     kind: ErrorKind,
-    event: Option<Key>,
+    event: Option<(Key, Time)>,
 }
 
 /// What went wrong in an [`Error`].
@@ -36,8 +36,18 @@ pub enum ErrorKind {
         /// The delay.
         delay: f64,
     },
+    /// An event was sent for a time that has passed, or that the model's clock cannot count.
+    #[error("{0}")]
+    InvalidTime(String),
+    /// A process cancelled a timer that another has scheduled.
+    #[error("cancelled a timer of process {owner}, but a process can only cancel its own")]
+    #[non_exhaustive]
+    ForeignTimer {
+        /// The process that scheduled it.
+        owner: usize,
+    },
     /// An event was sent to a process that does not exist.
-    #[error("sent an event to process {target}, but the last process is {}", processes - 1)]
+    #[error("sent an event to process {target}, but the last process is {}", processes.saturating_sub(1))]
     #[non_exhaustive]
     UnknownTarget {
         /// The process asked for.
@@ -90,7 +100,7 @@ pub enum ErrorKind {
         /// The limit, if one was set.
         limit: Option<usize>,
     },
-    /// A setting is out of range.
+    /// A setting or an argument is out of range.
     #[error("{0}")]
     InvalidSetting(String),
     /// Output could not be written.
@@ -99,7 +109,8 @@ pub enum ErrorKind {
     /// A thread could not be started.
     #[error("cannot start a thread: {0}")]
     Thread(#[serde(with = "as_text")] io::Error),
-    /// Ctrl-C, SIGTERM or SIGUSR1 stopped a run that had the standard command line.
+    /// A signal or the limit on wall time cut short a run of `Cli::simulate`. Other runs give an
+    /// [outcome](crate::Outcome::ending) then.
     #[error("interrupted at time {time}; the output up to then is complete")]
     #[non_exhaustive]
     Interrupted {
@@ -109,6 +120,9 @@ pub enum ErrorKind {
     /// An event could not be turned into bytes for another rank, or back.
     #[error("{0}")]
     Serialization(String),
+    /// A checkpoint could not be written, or is not one from which this simulation can go on.
+    #[error("{0}")]
+    Checkpoint(String),
     /// The ranks cannot work together: they differ, one has left, or the program cannot use MPI.
     #[error("{0}")]
     Ranks(String),
@@ -139,13 +153,13 @@ pub(crate) fn megabytes(bytes: usize) -> String {
 }
 
 impl Error {
-    pub(crate) fn at(event: Key, kind: ErrorKind) -> Self {
-        Self(Box::new(Details { kind, event: Some(event) }))
+    pub(crate) fn at(event: Key, clock: Clock, kind: ErrorKind) -> Self {
+        Self(Box::new(Details { kind, event: Some((event, clock.read(event.time))) }))
     }
 
     /// The event at fault, if any.
     pub(crate) fn key(&self) -> Option<Key> {
-        self.0.event
+        self.0.event.map(|(key, _)| key)
     }
 
     /// What went wrong.
@@ -155,12 +169,12 @@ impl Error {
 
     /// The process whose event or hook failed.
     pub fn process(&self) -> Option<usize> {
-        self.0.event.map(|key| key.target as usize)
+        self.key().map(|key| key.target as usize)
     }
 
     /// The simulated time of the failure.
     pub fn time(&self) -> Option<f64> {
-        self.0.event.map(|key| key.time())
+        self.0.event.map(|(_, time)| time.as_f64())
     }
 }
 
@@ -172,8 +186,8 @@ impl From<ErrorKind> for Error {
 
 impl fmt::Display for Error {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        if let Some(key) = self.0.event {
-            write!(f, "process {} at time {}: ", key.target, key.time())?;
+        if let Some((key, time)) = self.0.event {
+            write!(f, "process {} at time {time}: ", key.target)?;
         }
         self.0.kind.fmt(f)
     }

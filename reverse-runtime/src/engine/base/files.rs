@@ -1,4 +1,4 @@
-//! Files that are never half written. Errors name the file.
+//! Files that are never half written.
 
 use std::fs::{self, File};
 use std::io::{self, BufWriter, Write};
@@ -13,7 +13,7 @@ pub(crate) fn is_same(one: &Path, other: &Path) -> bool {
     one == resolve(other) && !is_stream(&one)
 }
 
-/// Fails if [`replace`] would, as far as can be told now. It changes nothing.
+/// Fails if [`replace`] would, as far as can be told now, and names the file. It changes nothing.
 pub(crate) fn check(path: &Path) -> io::Result<()> {
     let target = resolve(path);
     let check = || {
@@ -32,19 +32,69 @@ pub(crate) fn check(path: &Path) -> io::Result<()> {
     check().map_err(naming(path))
 }
 
-pub(crate) fn replace(path: &Path, write: impl FnOnce(&mut dyn Write) -> io::Result<()>) -> io::Result<()> {
-    let target = resolve(path);
-    let fill = |path: &Path| {
-        let mut file = BufWriter::new(File::create(path)?);
-        write(&mut file).and_then(|()| file.flush())
-    };
-    let written = if is_stream(&target) {
-        fill(&target)
-    } else {
-        let draft = draft_of(&target);
-        fill(&draft).and_then(|()| fs::rename(&draft, &target)).inspect_err(|_| drop(fs::remove_file(&draft)))
-    };
-    written.map_err(naming(path))
+/// Writes a file whole or not at all. A link is followed, and a pipe or a device is just written to.
+///
+/// # Errors
+/// If the file cannot be written, or `write` fails. The file is then as it was.
+pub fn replace(path: &Path, write: impl FnOnce(&mut dyn Write) -> io::Result<()>) -> io::Result<()> {
+    let mut draft = Draft::create(path)?;
+    write(&mut draft.file).and_then(|()| draft.commit())
+}
+
+/// A file that takes the place of another only once it is whole and on the disk. Dropping it removes it.
+pub(crate) struct Draft {
+    pub file: BufWriter<File>,
+    target: PathBuf,
+    /// `None` if the target is written to directly.
+    path: Option<PathBuf>,
+}
+
+impl Draft {
+    pub fn create(path: &Path) -> io::Result<Self> {
+        let target = resolve(path);
+        let path = (!is_stream(&target)).then(|| draft_of(&target));
+        if path.is_some() {
+            remove_orphans(&target);
+        }
+        let file = File::create(path.as_ref().unwrap_or(&target))?;
+        // Where there are no locks, no draft is ever taken for an orphan.
+        let _ = file.try_lock();
+        Ok(Self { file: BufWriter::with_capacity(1 << 16, file), target, path })
+    }
+
+    pub fn commit(mut self) -> io::Result<()> {
+        self.file.flush()?;
+        let Some(path) = &self.path else { return Ok(()) };
+        self.file.get_ref().sync_all()?;
+        fs::rename(path, &self.target)?;
+        self.path = None;
+        // This makes the new name last too. Not every system can do it, and either file is a whole one.
+        let _ = self.target.parent().map(|folder| File::open(folder)?.sync_all());
+        Ok(())
+    }
+}
+
+impl Drop for Draft {
+    fn drop(&mut self) {
+        if let Some(path) = &self.path {
+            let _ = fs::remove_file(path);
+        }
+    }
+}
+
+/// Removes the drafts of `target` that killed programs have left. A living one holds a lock on its own.
+fn remove_orphans(target: &Path) {
+    let prefix = format!(".{}.", target.file_name().unwrap_or_default().display());
+    for entry in target.parent().and_then(|folder| fs::read_dir(folder).ok()).into_iter().flatten().flatten()
+    {
+        let name = entry.file_name();
+        let owner = name.to_str().and_then(|name| name.strip_prefix(&prefix)?.strip_suffix(".draft"));
+        if owner.is_some_and(|owner| owner.parse::<u32>().is_ok())
+            && File::options().append(true).open(entry.path()).is_ok_and(|file| file.try_lock().is_ok())
+        {
+            let _ = fs::remove_file(entry.path());
+        }
+    }
 }
 
 /// Follows links, which a rename would replace.

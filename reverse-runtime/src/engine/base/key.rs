@@ -9,11 +9,12 @@ use std::cmp::Ordering;
 // In this order the compiler copies a key in aligned pieces; overlapping ones stall the event loop.
 #[repr(C)]
 pub(crate) struct Key {
-    /// The bits of a time that is not negative, which sort as the time does.
+    /// Bits that sort as the time does. The clock says what they mean.
     pub time: u64,
     /// Breaks ties in time. Above, the number of ancestors at this same time, so that a child sorts after its
     /// parent. Below, the priority.
     pub tie: u64,
+    /// With fair ties, the sender's place in an order that is drawn anew for each time and depth.
     pub sender: u32,
     pub target: u32,
     /// Counts the sends of the sender's partition, and never goes back. Its value varies from run to
@@ -43,20 +44,22 @@ impl PartialOrd for Key {
 }
 
 impl Key {
-    pub const MIN: Self = Self::before(0.0);
-    pub const MAX: Self = Self { time: u64::MAX, ..Self::MIN };
+    pub const MIN: Self = Self::before(0);
+    pub const MAX: Self = Self { time: u64::MAX, tie: u64::MAX, sender: u32::MAX, ..Self::MIN };
     /// A bound above the start hooks, and below every event.
     pub const AFTER_STARTS: Self = Self { tie: 1, ..Self::MIN };
+    /// Tells a start or finish hook from an event.
+    pub const HOOK_SERIAL: u64 = 1;
     pub const FIRST_SERIAL: u64 = 3;
 
     /// A bound below every event at `time`, and above all earlier ones.
-    pub const fn before(time: f64) -> Self {
-        Self { time: time.to_bits(), tie: 0, sender: 0, serial: 0, target: 0 }
+    pub const fn before(time: u64) -> Self {
+        Self { time, tie: 0, sender: 0, serial: 0, target: 0 }
     }
 
     /// The place of a process's start hook: in process order, and before every event.
     pub fn start_of(process: u32) -> Self {
-        Self { sender: process, target: process, serial: Self::FIRST_SERIAL, ..Self::MIN }
+        Self { sender: process, target: process, serial: Self::HOOK_SERIAL, ..Self::MIN }
     }
 
     #[inline]
@@ -72,12 +75,6 @@ impl Key {
 
     pub fn priority(&self) -> i32 {
         self.tie as i32 ^ i32::MAX
-    }
-
-    /// The time, which is infinite for [`Key::MAX`].
-    #[inline]
-    pub fn time(&self) -> f64 {
-        f64::from_bits(self.time.min(f64::INFINITY.to_bits()))
     }
 
     /// The anti-message of this event. It sorts just before the event, so GVT cannot reach an event
@@ -103,4 +100,18 @@ impl Key {
 pub(crate) struct Envelope<E> {
     pub key: Key,
     pub event: E,
+}
+
+/// A call of `Context::stop`. Of several, the least counts.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, serde::Serialize, serde::Deserialize)]
+#[repr(C)]
+pub(crate) struct Stop {
+    /// The event that made it.
+    pub event: Key,
+    /// Where the run ends if that event commits.
+    pub limit: Key,
+}
+
+impl Stop {
+    pub const NONE: Self = Self { event: Key::MAX, limit: Key::MAX };
 }

@@ -3,14 +3,14 @@
 /// Declares [`Statistics`], so that its counts are listed once.
 macro_rules! statistics {
     ($($(#[$doc:meta])* $count:ident,)+) => {
-        /// Counts and times of a run. Only `committed_events` is the same from run to run.
+        /// Counts and times of a run. Only `committed_events` and `lost_delays` are the same from run to run.
         #[derive(Clone, Debug, Default, serde::Serialize, serde::Deserialize)]
         #[non_exhaustive]
         pub struct Statistics {
             $($(#[$doc])* pub $count: u64,)+
             /// The time taken to build and start the processes.
             pub setup_seconds: f64,
-            /// The time from the first event to the last.
+            /// The time from the first event to the last, without the pauses that the program has asked for.
             pub run_seconds: f64,
         }
 
@@ -26,6 +26,10 @@ macro_rules! statistics {
 statistics! {
     /// Events that happened for good.
     committed_events,
+    /// Those of them that happened before the checkpoint from which the run was resumed.
+    resumed_events,
+    /// Sends and timers whose delay was above zero, yet too small to change the time.
+    lost_delays,
     /// Events handled, whether they were then committed or rolled back.
     processed_events,
     /// Events undone.
@@ -61,18 +65,14 @@ statistics! {
 }
 
 impl Statistics {
-    /// Committed events per second, set-up excluded.
+    /// Committed events per second, without set-up and pauses.
     pub fn event_rate(&self) -> f64 {
-        if self.run_seconds > 0.0 { self.committed_events as f64 / self.run_seconds } else { 0.0 }
+        if self.run_seconds > 0.0 { self.new_events() / self.run_seconds } else { 0.0 }
     }
 
     /// The share of processed events that were committed, from 0 to 1.
     pub fn efficiency(&self) -> f64 {
-        if self.processed_events > 0 {
-            self.committed_events as f64 / self.processed_events as f64
-        } else {
-            1.0
-        }
+        if self.processed_events > 0 { self.new_events() / self.processed_events as f64 } else { 1.0 }
     }
 
     /// The mean size of a speculative event's log.
@@ -80,11 +80,15 @@ impl Statistics {
         self.log_bits as f64 / self.speculative_events.max(1) as f64
     }
 
+    fn new_events(&self) -> f64 {
+        (self.committed_events - self.resumed_events) as f64
+    }
+
     /// Adds the counts of partitions that ran after these.
     pub(crate) fn append(&mut self, later: &Self) {
         let peak = self.peak_history_bytes.max(later.peak_history_bytes);
         self.add(later);
         self.peak_history_bytes = peak;
-        self.committed_events = self.processed_events - self.rolled_back_events;
+        self.committed_events = self.resumed_events + self.processed_events - self.rolled_back_events;
     }
 }

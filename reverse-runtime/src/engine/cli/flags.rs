@@ -1,10 +1,11 @@
 //! The flags that every model has.
 
-use crate::engine::base::Error;
+use crate::engine::base::{Error, Time};
 use crate::engine::config::{Mode, Placement, Settings};
 use clap::{Arg, Command};
 use std::num::NonZeroUsize;
 use std::path::PathBuf;
+use std::time::Duration;
 
 /// Flags of ROSS that mean nothing here, with the reason.
 pub(super) const IGNORED: [(&str, &str); 5] = [
@@ -27,11 +28,17 @@ pub(super) struct Flags {
     #[arg(long, value_name = "N", value_parser = count)]
     pub threads: Option<usize>,
     /// Events at or after this time never run [default: the model's]
-    #[arg(long, value_name = "TIME", value_parser = time)]
-    pub end: Option<f64>,
+    #[arg(long, value_name = "TIME", value_parser = exact_time)]
+    pub end: Option<Time>,
     /// The family of random streams; 0 gives those of ROSS
     #[arg(long, value_name = "N")]
     seed: Option<u64>,
+    /// End the run after this much real time: 90s, 45m, 12h, 2d, or a number of seconds
+    #[arg(long = "wall-time", id = "engine-wall-time", value_name = "DURATION", value_parser = duration)]
+    wall_time: Option<Duration>,
+    /// Put the senders of simultaneous events in a random order, in place of the lowest first
+    #[arg(long = "fair-ties", id = "engine-fair-ties")]
+    fair_ties: bool,
     /// Print the summary as one JSON object, and the model's output on standard error
     #[arg(long)]
     pub json: bool,
@@ -57,6 +64,19 @@ pub(super) struct Flags {
     /// Sample the run's progress, for `cargo reverse report`
     #[arg(long = "stats", id = "engine-stats", value_name = "FILE")]
     pub stats: Option<PathBuf>,
+    /// Save the run to this file: at an interval, on SIGUSR2, and when it ends or is interrupted
+    #[arg(long = "checkpoint", id = "engine-checkpoint", value_name = "FILE")]
+    pub checkpoint: Option<PathBuf>,
+    /// The real time between two checkpoints [default: 10m]
+    #[arg(long = "checkpoint-interval", id = "engine-checkpoint-interval", value_name = "DURATION")]
+    #[arg(value_parser = duration, requires = "engine-checkpoint")]
+    checkpoint_interval: Option<Duration>,
+    /// Go on from this checkpoint, with any mode, threads and ranks
+    #[arg(long = "resume", id = "engine-resume", value_name = "FILE")]
+    pub resume: Option<PathBuf>,
+    /// Write the model's output to this file, which --resume continues exactly
+    #[arg(long = "output-file", id = "engine-output-file", value_name = "FILE")]
+    pub output_file: Option<PathBuf>,
     /// Read more flags from a file, in which # starts a comment
     #[arg(long, value_name = "FILE")]
     args_file: Option<PathBuf>,
@@ -132,7 +152,10 @@ impl Flags {
         settings.partitions_per_thread = self.nkp.unwrap_or(settings.partitions_per_thread);
         settings.max_optimism = self.max_opt_lookahead.unwrap_or(settings.max_optimism);
         settings.sequential_fallback &= !self.no_fallback;
-        settings.owns_program = true;
+        settings.checkpoint_interval = self.checkpoint_interval.unwrap_or(settings.checkpoint_interval);
+        settings.fair_ties |= self.fair_ties;
+        settings.wall_time = self.wall_time.or(settings.wall_time);
+        (settings.owns_program, settings.is_interruptible) = (true, true);
         if let Some(placement) = &self.placement {
             settings.placement = placement.clone();
         }
@@ -161,26 +184,36 @@ fn time(text: &str) -> Result<f64, &'static str> {
     text.parse().ok().filter(|&time| time >= 0.0).ok_or("expected a number, zero or more")
 }
 
+/// A whole number keeps all its digits, for a model that counts ticks.
+fn exact_time(text: &str) -> Result<Time, &'static str> {
+    text.parse().map(Time::Ticks).or_else(|_| time(text).map(Time::Float))
+}
+
+fn duration(text: &str) -> Result<Duration, &'static str> {
+    let units =
+        [("ms", 0.001), ("s", 1.0), ("min", 60.0), ("m", 60.0), ("h", 3600.0), ("d", 86_400.0), ("", 1.0)];
+    scaled(text, &units)
+        .and_then(|seconds| Duration::try_from_secs_f64(seconds).ok())
+        .ok_or("expected a duration such as 90s, 45m or 12h")
+}
+
+/// Reads a number and one of these units, each with its factor.
+fn scaled(text: &str, units: &[(&str, f64)]) -> Option<f64> {
+    let number = text.trim_end_matches(char::is_alphabetic);
+    let (_, factor) = units.iter().find(|(unit, _)| unit.eq_ignore_ascii_case(&text[number.len()..]))?;
+    Some(number.trim().parse::<f64>().ok()? * factor)
+}
+
 fn fraction(text: &str) -> Result<f64, &'static str> {
     text.parse().ok().filter(|&part| part > 0.0 && part <= 1.0).ok_or("expected a number above 0, up to 1")
 }
 
 fn size(text: &str) -> Result<usize, &'static str> {
-    let number = text.trim_end_matches(char::is_alphabetic);
-    let unit = match &*text[number.len()..].to_lowercase() {
-        "b" => 1.0,
-        "k" | "kb" => 1e3,
-        "" | "m" | "mb" => 1e6,
-        "g" | "gb" => 1e9,
-        "t" | "tb" => 1e12,
-        "kib" => 1024.0,
-        "mib" => 1024_f64.powi(2),
-        "gib" => 1024_f64.powi(3),
-        "tib" => 1024_f64.powi(4),
-        _ => f64::NAN,
-    };
-    let bytes = number.trim().parse::<f64>().ok().map(|number| number * unit);
-    bytes
+    let short = [("", 1e6), ("b", 1.0), ("k", 1e3), ("m", 1e6), ("g", 1e9), ("t", 1e12)];
+    let decimal = [("kb", 1e3), ("mb", 1e6), ("gb", 1e9), ("tb", 1e12)];
+    let binary =
+        [("kib", 1), ("mib", 2), ("gib", 3), ("tib", 4)].map(|(unit, power)| (unit, 1024_f64.powi(power)));
+    scaled(text, &[&short[..], &decimal, &binary].concat())
         .filter(|&bytes| bytes >= 1.0)
         .map(|bytes| bytes as usize)
         .ok_or("expected a size such as 500M or 2G")

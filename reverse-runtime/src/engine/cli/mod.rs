@@ -34,18 +34,19 @@ mod ranks;
 mod summary;
 mod sweep;
 
-use crate::engine::base::{Error, ErrorKind, interrupt, lock};
+use crate::engine::base::{Error, ErrorKind, Time, lock, panics};
 use crate::engine::config::Settings;
 use crate::engine::model::Process;
-use crate::engine::outcome::Outcome;
-use crate::engine::ranks::launcher;
-use crate::engine::run::Recorded;
+use crate::engine::outcome::{Ending, Outcome};
+use crate::engine::ranks::{Topic, launcher};
+use crate::engine::run::{Destination, Plan, Recorded};
 use crate::engine::simulation::Simulation;
 use clap::{Command, FromArgMatches};
 use flags::Flags;
 use progress::{Bar, BesideBar};
 use std::fmt::Display;
 use std::io::{self, IsTerminal, Write};
+use std::path::PathBuf;
 use std::process::ExitCode;
 use std::sync::Mutex;
 use std::sync::atomic::{AtomicUsize, Ordering};
@@ -113,13 +114,14 @@ impl Cli {
 
     /// The value of `--end`, if it was given.
     pub fn end(&self) -> Option<f64> {
-        self.flags.end
+        self.flags.end.map(Time::as_f64)
     }
 
     /// Runs a simulation, with the flags overriding its settings, and prints the summary.
     ///
-    /// After a run that succeeds, `results` can add to the summary and write files. An error of the run
-    /// or of `results` is printed, and gives a failing exit code.
+    /// After a run that does not fail, `results` can add to the summary and write files. That includes one that
+    /// was [cut short](Outcome::ending), so divide by [`Outcome::time`] and not by the end time. An error of the
+    /// run or of `results` is printed, and gives a failing exit code.
     ///
     /// On several ranks, each calls `results`, and rank 0 prints. Read the states with [`Outcome::gather`] or
     /// [`Outcome::reduce`], and write files only where [`Outcome::rank`] is 0.
@@ -134,13 +136,32 @@ impl Cli {
         };
         let mut summary = Summary::default();
         // A file that cannot be written should not cost the summary of a long run as well.
-        let problem = results(&outcome, &mut summary).err().map(|error| error.to_string());
+        let work = || results(&outcome, &mut summary).err().map(|error| error.to_string());
+        let is_interrupted = outcome.ending == Ending::Interrupted;
+        // Results that expect a whole run must not cost the exit code of an interrupted one.
+        let problem = if is_interrupted {
+            panics::quietly(work).unwrap_or_else(|panic| Some(panic.to_string()))
+        } else {
+            work()
+        };
         let problem = problem.or(recorded.err().map(|error| error.to_string()));
         let problem = ranks::compare(&outcome, &mut summary, problem);
         let mut printed = Ok(());
         if outcome.rank == 0 {
             let text = if self.flags.json { summary.json(&outcome) } else { summary.text(&outcome) };
-            printed = io::stdout().write_all(text.as_bytes());
+            // The output of an interrupted run stays the start of that of a whole one.
+            let is_aside = is_interrupted && !self.flags.json;
+            printed = if is_aside {
+                io::stderr().write_all(text.as_bytes())
+            } else {
+                io::stdout().write_all(text.as_bytes())
+            };
+        }
+        if is_interrupted {
+            if let Some(problem) = problem.filter(|problem| !problem.starts_with("interrupted")) {
+                complain(problem);
+            }
+            return fail(&ErrorKind::Interrupted { time: outcome.time }.into());
         }
         match (problem, printed) {
             (Some(problem), _) => complain(problem),
@@ -152,21 +173,42 @@ impl Cli {
     /// Runs a further simulation under the same flags, as for a sweep, and prints no summary.
     ///
     /// Each run has its own files: with `--stats run.jsonl`, the program's second writes `run.2.jsonl`.
+    ///
+    /// # Errors
+    /// As for [`Simulation::run`]. With no summary to say so, a run that is cut short is an error too:
+    /// [`ErrorKind::Interrupted`].
     pub fn simulate<P: Process>(&self, simulation: Simulation<'_, P>) -> Result<Outcome<P>, Error> {
         let (outcome, recorded) = self.simulate_and_record(simulation)?;
+        if outcome.ending.is_cut_short() {
+            return Err(ErrorKind::Interrupted { time: outcome.time }.into());
+        }
         recorded.map(|()| outcome)
     }
 
-    fn prepare_run(&self, settings: &mut Settings) {
-        self.flags.apply(settings);
+    fn prepare_run<P>(&self, plan: &mut Plan<'_, P>, first_rank: usize) {
+        let (flags, settings) = (&self.flags, &mut plan.settings);
+        flags.apply(settings);
         settings.arguments.clone_from(&self.arguments);
         let run = self.runs.fetch_add(1, Ordering::Relaxed) + 1;
-        for (flag, file) in
-            [(&self.flags.profile, &mut settings.profile), (&self.flags.stats, &mut settings.stats)]
+
+        let own = |flag: &Option<PathBuf>| Some(sweep::file_name(flag.as_ref()?, run, first_rank));
+        settings.profile = own(&flags.profile).or(settings.profile.take());
+        settings.stats = own(&flags.stats).or(settings.stats.take());
+        settings.checkpoint = own(&flags.checkpoint);
+        settings.keeps_late_events = settings.checkpoint.is_some();
+        plan.destination = own(&flags.output_file).map(Destination::File).or(plan.destination.take());
+        plan.resume = own(&flags.resume);
+        // One command line serves for a job's first start and its later ones, and a sweep may not have got this far.
+        let may_start = run > 1 || plan.resume == settings.checkpoint;
+        if let Some(path) =
+            plan.resume.take_if(|path| may_start && path.try_exists().is_ok_and(|exists| !exists))
+            && ranks::is_first()
         {
-            if let Some(path) = flag {
-                *file = Some(sweep::file_name(path, run, launcher::place().0));
-            }
+            let _ = writeln!(
+                io::stderr(),
+                "note: there is no {} yet, so the run starts at time 0",
+                path.display()
+            );
         }
     }
 
@@ -174,22 +216,27 @@ impl Cli {
         &self,
         mut simulation: Simulation<'_, P>,
     ) -> Result<Recorded<P>, Error> {
-        self.prepare_run(&mut simulation.settings);
-        let end = simulation.settings.end;
+        let peers = simulation.peers()?;
+        // All ranks of a run name its files alike: after the launcher's number for the first of them.
+        let first_rank = peers.exchange(Topic::Files, launcher::place().0)?[0];
+        self.prepare_run(&mut simulation.plan, first_rank);
+        let end = simulation.plan.settings.end.as_f64();
         let bar = Mutex::new(Bar::new(end));
         // Bound again, so that it may borrow the bar.
         let mut simulation = simulation;
-        if simulation.sink.is_none() {
+        if simulation.plan.destination.is_none() {
             let sink: Box<dyn Write + Send> =
                 if self.flags.json { Box::new(io::stderr()) } else { Box::new(io::stdout()) };
-            simulation = simulation.output(BesideBar(sink, &bar));
+            let stream = if self.flags.json { 2 } else { 1 };
+            simulation.plan.destination =
+                Some(Destination::Sink(Box::new(BesideBar(sink, &bar)), Some(stream)));
         }
         if let Some(interval) = self.flags.report_interval {
-            simulation.observer = Some(Box::new(progress::lines(end, interval)));
+            simulation.plan.observer = Some(Box::new(progress::lines(end, interval)));
         } else if io::stderr().is_terminal() {
-            simulation.observer = Some(Box::new(|gvt, events| lock(&bar).update(gvt, events)));
+            simulation.plan.observer = Some(Box::new(|gvt, events| lock(&bar).update(gvt, events)));
         }
-        interrupt::while_listening(|| simulation.run_and_record())
+        simulation.open()?.finish_and_record()
     }
 }
 

@@ -3,7 +3,7 @@
 use crate::engine::base::megabytes;
 use crate::engine::config::Mode;
 use crate::engine::model::Process;
-use crate::engine::outcome::Outcome;
+use crate::engine::outcome::{Ending, Outcome};
 use serde::Serialize;
 use serde_json::{Value, json};
 use std::fmt::Write;
@@ -38,7 +38,9 @@ impl Summary {
             "ranks": outcome.ranks,
             "processes": outcome.processes(),
             "digest": outcome.digest().to_string(),
-            "event_rate": statistics.event_rate(),
+            "ending": outcome.ending.to_string(),
+        "time": outcome.ticks.map_or(json!(outcome.time), Value::from),
+        "event_rate": statistics.event_rate(),
             "efficiency": statistics.efficiency(),
             "log_bits_per_event": statistics.log_bits_per_event(),
             "peak_memory_bytes": self.peak_memory,
@@ -62,10 +64,23 @@ impl Summary {
             mode += &format!(" ({:.0}% of events ran sequentially)", 100.0 * (1.0 - share));
         }
         let (rollbacks, undone) = (grouped(statistics.rollbacks), grouped(statistics.rolled_back_events));
+        let time = outcome.ticks.map_or(outcome.time.to_string(), |ticks| ticks.to_string());
+        let reason = match outcome.ending {
+            Ending::EndTime => "the end time",
+            Ending::NoEvents => "with no events left",
+            Ending::Stopped => "stopped by the model",
+            Ending::Interrupted => "cut short by an interrupt",
+            Ending::WallTime => "cut short by the limit on wall time",
+        };
+        let mut committed = grouped(statistics.committed_events);
+        if statistics.resumed_events > 0 {
+            committed += &format!(", {} of them before the checkpoint", grouped(statistics.resumed_events));
+        }
         let mut rows = vec![
             ("mode", mode),
             ("processes", grouped(outcome.processes() as u64)),
-            ("committed events", grouped(statistics.committed_events)),
+            ("ended", format!("at {time}, {reason}")),
+            ("committed events", committed),
             (
                 "time",
                 format!("{:.3} s, after {:.3} s of set-up", statistics.run_seconds, statistics.setup_seconds),
@@ -76,6 +91,13 @@ impl Summary {
         ];
         if matches!(outcome.mode, Mode::Optimistic | Mode::Debug | Mode::Check) {
             rows.push(("log", format!("{:.2} bits per event", statistics.log_bits_per_event())));
+        }
+        if statistics.lost_delays > 0 {
+            let lost = grouped(statistics.lost_delays);
+            rows.push((
+                "lost delays",
+                format!("{lost} were too small to change the time; integer time keeps them"),
+            ));
         }
         let digest = outcome.digest();
         rows.extend(self.peak_memory.map(|bytes| ("peak memory", megabytes(bytes))));

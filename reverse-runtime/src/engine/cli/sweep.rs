@@ -2,8 +2,8 @@
 
 use std::path::{Path, PathBuf};
 
-/// The name of one run's file. `run` counts from 1. `rank` is the launcher's: one above 0 writes only if it
-/// runs a model alone, or with a communicator of its own.
+/// The name of one run's file. `run` counts from 1. `rank` is the launcher's number for the run's first
+/// rank, which is above 0 only if that runs a model alone, or with a communicator of its own.
 pub(super) fn file_name(path: &Path, run: usize, rank: usize) -> PathBuf {
     let tags = [(rank > 0).then(|| format!("rank{rank}")), (run > 1).then(|| run.to_string())];
     let is_device = path.exists() && !path.is_file();

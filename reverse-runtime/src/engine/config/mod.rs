@@ -2,8 +2,10 @@
 
 mod placement;
 mod settings;
+mod ties;
 
 pub(crate) use placement::Layout;
 pub use placement::Placement;
 pub use settings::Mode;
 pub(crate) use settings::{Settings, cores};
+pub(crate) use ties::Ties;

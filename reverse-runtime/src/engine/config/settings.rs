@@ -1,11 +1,12 @@
 //! The modes, and the settings of a run.
 
 use super::placement::Workers;
-use crate::engine::base::{Error, ErrorKind};
-use crate::engine::config::Placement;
+use crate::engine::base::{Clock, Error, ErrorKind, Key, Time};
+use crate::engine::config::{Placement, Ties};
 use std::fmt;
 use std::path::PathBuf;
 use std::str::FromStr;
+use std::time::Duration;
 
 /// How events are scheduled. Every mode gives the same result.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -81,7 +82,9 @@ const MOST_PARTITIONS: usize = 4096;
 #[derive(Clone, Debug)]
 pub(crate) struct Settings {
     pub processes: usize,
-    pub end: f64,
+    pub clock: Clock,
+    pub end: Time,
+    pub fair_ties: bool,
     pub seed: u64,
     pub streams: usize,
     pub lookahead: f64,
@@ -96,6 +99,14 @@ pub(crate) struct Settings {
     pub memory_limit: Option<usize>,
     pub profile: Option<PathBuf>,
     pub stats: Option<PathBuf>,
+    pub wall_time: Option<Duration>,
+    /// Whether signals stop the run.
+    pub is_interruptible: bool,
+    /// Where the run saves itself, and how often.
+    pub checkpoint: Option<PathBuf>,
+    pub checkpoint_interval: Duration,
+    /// Whether events beyond the end are kept, for a checkpoint from which a run may go further.
+    pub keeps_late_events: bool,
     /// Whether the run is all that the program does, so that all of its memory counts towards the limit.
     pub owns_program: bool,
     /// The seed of the delays and stalls that tests inject.
@@ -114,7 +125,9 @@ impl Settings {
     pub(crate) fn new(processes: usize) -> Self {
         Self {
             processes,
-            end: f64::INFINITY,
+            clock: Clock::Float,
+            end: Time::NEVER,
+            fair_ties: false,
             seed: 0,
             streams: 1,
             lookahead: 0.0,
@@ -129,6 +142,11 @@ impl Settings {
             memory_limit: None,
             profile: None,
             stats: None,
+            wall_time: None,
+            is_interruptible: false,
+            checkpoint: None,
+            checkpoint_interval: Duration::from_secs(600),
+            keeps_late_events: false,
             owns_program: false,
             disturbance: None,
             ranks: 1,
@@ -155,14 +173,31 @@ impl Settings {
         if self.mode().is_parallel() { self.threads().saturating_mul(self.partitions_per_thread) } else { 1 }
     }
 
+    /// No event at or above this runs.
+    pub(crate) fn end(&self) -> Key {
+        self.clock.bound(self.end)
+    }
+
+    /// The lookahead, in the bits of the clock.
+    pub(crate) fn lookahead(&self) -> u64 {
+        self.clock.bits(Time::Float(self.lookahead))
+    }
+
+    pub(crate) fn ties(&self) -> Ties {
+        if self.fair_ties { Ties::Fair { seed: self.seed } } else { Ties::BySender }
+    }
+
     pub(crate) fn is_recorded(&self) -> bool {
         self.profile.is_some() || self.stats.is_some()
     }
 
     pub(crate) fn validate(&self) -> Result<(), ErrorKind> {
         let invalid = |problem: String| Err(ErrorKind::InvalidSetting(problem));
-        let times =
-            [("end time", self.end), ("lookahead", self.lookahead), ("bound on optimism", self.max_optimism)];
+        let times = [
+            ("end time", self.end.as_f64()),
+            ("lookahead", self.lookahead),
+            ("bound on optimism", self.max_optimism),
+        ];
         if let Some((name, time)) = times.iter().find(|(_, time)| time.is_nan() || *time < 0.0) {
             return invalid(format!("the {name} must be zero or more, not {time}"));
         }

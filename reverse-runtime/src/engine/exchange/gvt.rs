@@ -22,11 +22,13 @@ pub(crate) struct Gvt<L> {
     partitions: usize,
 }
 
+// In this order, what changes in every round shares few cache lines.
+#[repr(C)]
 struct State<L> {
-    notice: Notice,
-    sum: Report,
     reports: usize,
     ledger: L,
+    notice: Notice,
+    sum: Report,
 }
 
 /// A partition's side of the protocol.
@@ -43,6 +45,7 @@ impl Reporter {
         Self { notice: Notice::FIRST, seen: 1, reported: 0, least_sent: Key::MAX }
     }
 
+    #[inline]
     pub fn note_sent(&mut self, key: Key) {
         self.least_sent = self.least_sent.min(key);
     }
@@ -69,14 +72,16 @@ impl<L> Gvt<L> {
 
     /// Adds a partition's report. `contribute` gets the ledger and the previous GVT. Returns whether all
     /// partitions of this rank have now reported.
+    #[inline]
     pub fn report(
         &self,
         reporter: &mut Reporter,
-        report: Report,
+        report: &Report,
         contribute: impl FnOnce(&mut L, Key),
     ) -> bool {
         let state = &mut *lock(&self.state.0);
-        state.sum = state.sum.merge(Report { least: report.least.min(reporter.least_sent), ..report });
+        state.sum.add(report);
+        state.sum.least = state.sum.least.min(reporter.least_sent);
         state.reports += 1;
         reporter.least_sent = Key::MAX;
         reporter.reported += 1;
@@ -86,9 +91,9 @@ impl<L> Gvt<L> {
     }
 
     /// If every partition has reported, calls `sum_up` with the ledger and the sum of their reports.
-    pub fn when_reported<T>(&self, sum_up: impl FnOnce(&mut L, Report) -> T) -> Option<T> {
+    pub fn when_reported<T>(&self, sum_up: impl FnOnce(&mut L, &Report) -> T) -> Option<T> {
         let state = &mut *lock(&self.state.0);
-        (state.reports == self.partitions).then(|| sum_up(&mut state.ledger, state.sum))
+        (state.reports == self.partitions).then(|| sum_up(&mut state.ledger, &state.sum))
     }
 
     /// Ends a round in which every partition has reported. If `conclude` gives a notice, that is published and
@@ -96,7 +101,8 @@ impl<L> Gvt<L> {
     pub fn close(&self, conclude: impl FnOnce(&mut L) -> Option<Notice>) -> bool {
         let state = &mut *lock(&self.state.0);
         let Some(notice) = conclude(&mut state.ledger) else { return false };
-        (state.notice, state.sum, state.reports) = (notice, Report::NOTHING, 0);
+        (state.notice, state.reports) = (notice, 0);
+        state.sum.clear();
         self.round.0.fetch_add(1, Ordering::Release);
         true
     }

@@ -7,7 +7,7 @@ pub(crate) struct Batch<E> {
     pub events: Vec<Envelope<E>>,
     pub antis: Vec<Key>,
     /// Each says that a partition will send nothing more with an earlier time.
-    pub promises: Vec<(usize, f64)>,
+    pub promises: Vec<(usize, u64)>,
 }
 
 impl<E> Default for Batch<E> {

@@ -1,12 +1,20 @@
 //! A handler's view of the engine.
 
-use crate::engine::base::{Envelope, ErrorKind, Key};
-use crate::engine::config::{Layout, Settings};
-use crate::engine::model::Probe;
+use super::send::Shortcut;
+use crate::engine::base::{Clock, Envelope, ErrorKind, Key, Stop};
+use crate::engine::config::{Layout, Settings, Ties};
+use crate::engine::model::{Probe, Timers, Undo};
 use rng_reversible::Clcg4;
+use std::any::Any;
+use std::collections::BTreeMap;
 use std::fmt::{self, Display, Write};
+use std::sync::Arc;
 
-/// What a handler can do besides changing its own state: send events, draw random numbers, write output.
+/// Data that all processes read through their context.
+pub(crate) type Global = Arc<dyn Any + Send + Sync>;
+
+/// What a handler can do besides changing its own state: send events, set timers, draw random numbers, write
+/// output, and stop the run.
 ///
 /// The engine undoes all of it on a rollback.
 pub struct Context<E> {
@@ -18,47 +26,70 @@ pub struct Context<E> {
     pub(crate) streams: Vec<Clcg4>,
     pub(crate) index: usize,
     pub(crate) extra_streams: usize,
-    /// The old value of each of `streams` that this event has asked for.
-    pub(crate) saved_streams: Vec<(usize, Clcg4)>,
+    /// What it takes to undo this event, besides its sends and stream 0. It stays empty while `is_for_good`.
+    pub(crate) journal: Vec<Undo<E>>,
+    pub(crate) is_for_good: bool,
     /// The sends of several events. Routing them together lets the processor overlap one handler with
     /// the next, and the cache misses of one send with those of the next.
     pub(crate) sends: Vec<Envelope<E>>,
     /// Events before this time can be handled while `sends` wait. A send lowers it to its own time.
     pub(crate) fence: u64,
     pub(crate) output: String,
-    /// This event's first bad send.
+    /// This event's first mistake, such as a bad send.
     pub(crate) fault: Option<ErrorKind>,
-    /// Whether the event has touched `saved_streams`, `output` or `fault`, or is traced, so that most events
+    /// Whether the event has touched `journal`, `output` or `fault`, or is traced, so that most events
     /// test one flag.
     pub(crate) unusual: bool,
     pub(crate) serial: u64,
-    pub(crate) end: f64,
-    /// The least delay of a send to another partition.
-    lookahead: f64,
-    /// A send with less delay takes the slow path. This is the lookahead, or infinite if events are traced.
-    plain_delay: f64,
+    pub(crate) clock: Clock,
+    pub(crate) ties: Ties,
+    /// Sends for a later time than this are dropped.
+    pub(super) last_kept: u64,
+    pub(super) lookahead: u64,
+    pub(super) enforces_lookahead: bool,
+    pub(super) shortcut: Shortcut,
+    pub(crate) timers: Timers<E>,
+    /// The events that have called `stop`, each with where the run then ends.
+    pub(super) stops: BTreeMap<Key, Key>,
+    /// Whether there have ever been any, so that other models test one flag.
+    pub(crate) has_timers_or_stops: bool,
+    pub(crate) lost_delays: u64,
+    pub(crate) dropped_sends: u64,
+    pub(crate) globals: Vec<Global>,
     pub(crate) layout: Layout,
     pub(crate) probe: Option<Box<Probe>>,
 }
 
 impl<E> Context<E> {
     pub(crate) fn new(settings: &Settings, layout: Layout) -> Self {
+        let (clock, end) = (settings.clock, settings.end());
+        let keeps_all = settings.keeps_late_events || end == Key::MAX;
         Self {
             key: Key::MIN,
             rng: Clcg4::stream(0),
             streams: Vec::new(),
             index: 0,
             extra_streams: settings.streams - 1,
-            saved_streams: Vec::new(),
+            journal: Vec::new(),
+            is_for_good: false,
             sends: Vec::new(),
             fence: u64::MAX,
             output: String::new(),
             fault: None,
             unusual: false,
             serial: Key::FIRST_SERIAL,
-            end: settings.end,
-            lookahead: 0.0,
-            plain_delay: if settings.profile.is_some() { f64::INFINITY } else { 0.0 },
+            clock,
+            ties: settings.ties(),
+            last_kept: if keeps_all { clock.last() } else { end.time.saturating_sub(1) },
+            lookahead: settings.lookahead(),
+            enforces_lookahead: false,
+            shortcut: Shortcut::new(settings, 0),
+            timers: Timers::new(),
+            stops: BTreeMap::new(),
+            has_timers_or_stops: false,
+            lost_delays: 0,
+            dropped_sends: 0,
+            globals: Vec::new(),
             probe: Probe::new(settings),
             layout,
         }
@@ -76,75 +107,69 @@ impl<E> Context<E> {
         self.layout.processes
     }
 
-    /// The time of the event being handled.
+    /// The time of the event being handled. Under [integer time](crate::Simulation::integer_time), the nearest
+    /// float.
     #[inline]
     pub fn now(&self) -> f64 {
+        if self.clock == Clock::Ticks {
+            std::hint::cold_path();
+            return self.key.time as f64;
+        }
         f64::from_bits(self.key.time)
     }
 
-    /// The process that sent the event being handled. In the start and finish hooks, this process.
+    /// The exact time of the event being handled, under [integer time](crate::Simulation::integer_time).
+    ///
+    /// # Panics
+    /// If the model's time is a float, and now is not a whole number.
+    #[inline]
+    #[track_caller]
+    pub fn now_ticks(&self) -> u64 {
+        if self.clock == Clock::Ticks {
+            return self.key.time;
+        }
+        let now = self.now();
+        assert!(
+            now as u64 as f64 == now,
+            "the time {now} is no number of ticks; call `Simulation::integer_time`"
+        );
+        now as u64
+    }
+
+    /// The process that sent the event being handled. In the start and finish hooks, and for an event from
+    /// [outside](crate::Run::send), this process.
     #[inline]
     pub fn sender(&self) -> usize {
-        self.key.sender as usize
+        self.ties.sender_of(&self.key) as usize
     }
 
-    /// Sends `event` to process `target`, to be handled `delay` from now. The delay may be zero.
+    /// Ends the run, once this event commits.
     ///
-    /// A negative or NaN delay, or a target that does not exist, ends the run with an
-    /// [`Error`](crate::Error) once the event being handled commits.
-    #[inline(always)]
-    pub fn send(&mut self, target: usize, delay: f64, event: E) {
-        self.send_with_priority(target, delay, 0, event);
+    /// The run ends one [lookahead](crate::Simulation::lookahead) from now, as if that were the end time, since
+    /// other processes may have got so far for good. With no lookahead, this event is the last. Either way the
+    /// result is the same in every mode.
+    pub fn stop(&mut self) {
+        let after_lookahead =
+            self.clock.bound(self.clock.read(self.clock.after(self.key.time, self.lookahead)));
+        let limit = after_lookahead.max(self.key.next()).max(Key::AFTER_STARTS);
+        let is_idle = self.is_for_good && self.first_stop().event < self.key;
+        if !is_idle && self.stops.insert(self.key, limit).is_none() {
+            (self.fence, self.has_timers_or_stops) = (self.fence.min(limit.time), true);
+            self.note(Undo::Stopped);
+        }
     }
 
-    /// Like [`send`](Self::send), which uses priority 0. Of events at one time, higher priorities come first.
+    /// The data of this type that was given to [`Simulation::global`](crate::Simulation::global).
     ///
-    /// An event sent with no delay still comes after those that were already due at that time.
-    #[inline(always)]
-    pub fn send_with_priority(&mut self, target: usize, delay: f64, priority: i32, event: E) {
-        let time = self.now() + delay;
-        let mut depth = 0;
-        if !(time > self.now() && delay >= self.plain_delay && target < self.layout.processes) {
-            match self.depth_of_odd_send(target, delay) {
-                Some(checked) => depth = checked,
-                None => return,
-            }
+    /// # Panics
+    /// If there is none.
+    #[inline]
+    #[track_caller]
+    pub fn global<T: Any>(&self) -> &T {
+        match self.globals.iter().find_map(|global| global.downcast_ref()) {
+            Some(data) => data,
+            None => panic!("no `{}` was given to `Simulation::global`", std::any::type_name::<T>()),
         }
-        if time < self.end {
-            let tie = Key::tie(depth, priority);
-            let (sender, serial) = (self.key.target, self.serial);
-            self.serial = serial + 2;
-            let key = Key { time: time.to_bits(), tie, sender, serial, target: target as u32 };
-            self.fence = self.fence.min(key.time);
-            self.sends.push(Envelope { key, event });
-        }
-    }
-
-    /// The depth of a send that is bad, short, instant or traced; or `None`, with the fault noted.
-    #[inline(never)]
-    fn depth_of_odd_send(&mut self, target: usize, delay: f64) -> Option<u32> {
-        if target != self.id()
-            && self.now() + delay < self.end
-            && let Some(probe) = &mut self.probe
-        {
-            probe.note_send(self.serial, delay);
-        }
-        let fault = if target >= self.layout.processes {
-            ErrorKind::UnknownTarget { target, processes: self.layout.processes }
-        } else if delay.is_nan() || delay < 0.0 {
-            ErrorKind::InvalidDelay { delay }
-        } else if delay < self.lookahead && !self.layout.is_here(target as u32) {
-            ErrorKind::LookaheadBroken { target, delay, lookahead: self.lookahead }
-        } else if self.now() + delay > self.now() {
-            return Some(0);
-        } else if let Some(depth) = self.key.depth().checked_add(1) {
-            return Some(depth);
-        } else {
-            ErrorKind::TimeStandsStill
-        };
-        self.unusual = true;
-        self.fault.get_or_insert(fault);
-        None
     }
 
     /// This process's random number generator: its stream 0.
@@ -167,9 +192,10 @@ impl<E> Context<E> {
             self.extra_streams + 1
         );
         let place = self.index * self.extra_streams + extra;
-        if !self.saved_streams.iter().any(|(saved, _)| *saved == place) {
-            self.unusual = true;
-            self.saved_streams.push((place, self.streams[place].clone()));
+        // Saving a stream twice does no harm, so a long journal need not be searched.
+        let is_saved = |undo: &Undo<E>| matches!(undo, Undo::Stream(saved, _) if *saved == place);
+        if !self.is_for_good && !self.journal.iter().rev().take(8).any(is_saved) {
+            self.note(Undo::Stream(place, self.streams[place].clone()));
         }
         &mut self.streams[place]
     }
@@ -194,8 +220,16 @@ impl<E> Context<E> {
         self.index = index;
     }
 
-    pub(crate) fn enforce_lookahead(&mut self, lookahead: f64) {
-        (self.lookahead, self.plain_delay) = (lookahead, self.plain_delay.max(lookahead));
+    #[cold]
+    pub(super) fn fail(&mut self, fault: ErrorKind) {
+        self.unusual = true;
+        self.fault.get_or_insert(fault);
+    }
+
+    /// The first stop among the events that this partition has handled and not undone.
+    #[inline]
+    pub(crate) fn first_stop(&self) -> Stop {
+        self.stops.first_key_value().map_or(Stop::NONE, |(&event, &limit)| Stop { event, limit })
     }
 
     /// Whether events leave traces, for a profile.
@@ -222,21 +256,6 @@ impl<E> Context<E> {
     /// Streams 1 and up of the process at `index` in the partition.
     pub(crate) fn streams_of(&self, index: usize) -> &[Clcg4] {
         &self.streams[index * self.extra_streams..][..self.extra_streams]
-    }
-
-    /// Undoes all that the running event has done here, given how many sends were waiting before it.
-    /// Stream 0 is a copy, which is simply not kept.
-    pub(crate) fn discard(&mut self, earlier_sends: usize) {
-        for (place, stream) in self.saved_streams.drain(..) {
-            self.streams[place] = stream;
-        }
-        self.sends.truncate(earlier_sends);
-        self.output.clear();
-        if let Some(probe) = &mut self.probe {
-            probe.drop_trace(&self.key);
-        }
-        self.fault = None;
-        self.unusual = false;
     }
 }
 

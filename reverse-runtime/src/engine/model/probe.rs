@@ -27,8 +27,6 @@ pub(crate) struct Reading {
     pub counts: [u64; 7],
     pub engine_bytes: u64,
     pub history_bytes: u64,
-    /// The time of the latest committed event.
-    pub latest: u64,
 }
 
 pub(crate) struct Probe {

@@ -39,7 +39,8 @@ pub trait Process: Debug + Send {
 
     /// Runs once after the last event, in process order. It is never undone, and what it sends is dropped.
     ///
-    /// The time is the end time, or that of the last event if there is no end time.
+    /// The time is that at which the run was stopped or interrupted. Otherwise it is the end time, or that of the
+    /// last event if there is no end time.
     fn finish(&mut self, ctx: &mut Context<Self::Event>) {
         let _ = ctx;
     }

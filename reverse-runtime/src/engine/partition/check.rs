@@ -1,7 +1,7 @@
 //! The two schedulers that test a model's undo.
 
 use super::Partition;
-use crate::engine::base::{Envelope, ErrorKind, Key, panics};
+use crate::engine::base::{Clock, Envelope, ErrorKind, Key, panics};
 use crate::engine::config::Settings;
 use crate::engine::model::Process;
 use crate::inspect::{self, Difference};
@@ -102,7 +102,9 @@ impl<P: Process> Partition<P> {
     ) {
         inspect::describe(&self.slots[index].state, state);
         inspect::describe(
-            &fmt::from_fn(|f| f.debug_list().entries(self.ctx.sends.iter().map(Sent)).finish()),
+            &fmt::from_fn(|f| {
+                f.debug_list().entries(self.ctx.sends.iter().map(|send| Sent(send, self.ctx.clock))).finish()
+            }),
             sends,
         );
         inspect::describe(self.output.get(&self.ctx.key).unwrap_or(&self.ctx.output), output);
@@ -154,14 +156,14 @@ pub(super) fn mismatch(
 }
 
 /// A send as the modeller knows it.
-struct Sent<'a, E>(&'a Envelope<E>);
+struct Sent<'a, E>(&'a Envelope<E>, Clock);
 
 impl<E: fmt::Debug> fmt::Debug for Sent<'_, E> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         let Envelope { key, event } = self.0;
         f.debug_struct("Send")
             .field("target", &key.target)
-            .field("time", &key.time())
+            .field("time", &format_args!("{}", self.1.read(key.time)))
             .field("priority", &key.priority())
             .field("event", event)
             .finish()

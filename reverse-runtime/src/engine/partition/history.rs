@@ -6,6 +6,7 @@
 
 use crate::Tape;
 use crate::engine::base::{Envelope, Key};
+use crate::engine::model::Undo;
 use crate::tape::Boundary;
 use rng_reversible::Clcg4;
 use std::collections::VecDeque;
@@ -58,23 +59,23 @@ struct Page<E> {
     /// The keys of the events sent, from which anti-messages are made.
     sends: Vec<Key>,
     tape: Tape,
-    /// The old values of streams other than 0, each with its record.
-    streams: Vec<(RecordId, (usize, Clcg4))>,
+    /// The entries of the events' journals, each with its record.
+    journal: Vec<(RecordId, Undo<E>)>,
     /// The latest time among the events, or the greatest number if there are holes.
     latest: u64,
 }
 
 impl<E> Page<E> {
     fn new() -> Self {
-        let (events, records, sends, streams) = Default::default();
-        Self { events, records, sends, tape: Tape::new(), streams, latest: 0 }
+        let (events, records, sends, journal) = Default::default();
+        Self { events, records, sends, tape: Tape::new(), journal, latest: 0 }
     }
 
     fn bytes(&self) -> usize {
         size_of_val(&*self.events)
             + self.events.len() * size_of::<Record>()
             + size_of_val(&*self.sends)
-            + size_of_val(&*self.streams)
+            + size_of_val(&*self.journal)
             + self.tape.allocated_bytes()
     }
 
@@ -82,7 +83,7 @@ impl<E> Page<E> {
         self.events.clear();
         self.sends.clear();
         self.tape.recycle();
-        self.streams.clear();
+        self.journal.clear();
         self.latest = 0;
     }
 
@@ -98,7 +99,7 @@ pub(super) struct Blanks<'h, E> {
     /// How many sends the page holds.
     pub sends: usize,
     pub tape: &'h mut Tape,
-    pub streams: &'h mut Vec<(RecordId, (usize, Clcg4))>,
+    pub journal: &'h mut Vec<(RecordId, Undo<E>)>,
     pub earlier: Events<'h, E>,
 }
 
@@ -180,7 +181,7 @@ impl<E> History<E> {
         if self.open.events.len() >= page_length {
             self.turn_page();
         }
-        let Page { events, records, sends, tape, streams, .. } = &mut self.open;
+        let Page { events, records, sends, tape, journal, .. } = &mut self.open;
         let end = page_length.min(events.len() + wanted);
         if records.len() < end {
             let blank = Record { rng: Clcg4::default(), previous: RecordId::NONE, ends: Ends::default() };
@@ -191,7 +192,7 @@ impl<E> History<E> {
             first: self.open_start.plus(events.len()),
             sends: sends.len(),
             tape,
-            streams,
+            journal,
             earlier: Events { closed: &self.closed, open: events, open_start: self.open_start },
         }
     }
@@ -218,13 +219,13 @@ impl<E> History<E> {
     }
 
     /// Takes out an event if it is still there and its key is at least `from`. Its log goes to `tape` and
-    /// its old streams to `streams`. Also returns its record and the keys of its sends.
+    /// its journal to `journal`. Also returns its record and the keys of its sends.
     pub fn take(
         &mut self,
         id: RecordId,
         from: &Key,
         tape: &mut Tape,
-        streams: &mut Vec<(usize, Clcg4)>,
+        journal: &mut Vec<Undo<E>>,
     ) -> Option<(Envelope<E>, &Record, &[Key])> {
         let (page, place) = self.events().locate(id)?;
         let page = self.closed.get_mut(page).unwrap_or(&mut self.open);
@@ -232,8 +233,9 @@ impl<E> History<E> {
         let (start, record) = (page.ends_before(place), &page.records[place]);
         page.latest = u64::MAX;
         page.tape.move_entry(start.log, record.ends.log, tape);
-        let saved = &page.streams[page.streams.partition_point(|&(owner, _)| owner < id)..];
-        streams.extend(saved.iter().take_while(|&&(owner, _)| owner == id).map(|(_, old)| old.clone()));
+        let first = page.journal.partition_point(|&(owner, _)| owner < id);
+        let entries = page.journal[first..].iter_mut().take_while(|(owner, _)| *owner == id);
+        journal.extend(entries.map(|(_, undo)| mem::take(undo)));
         Some((envelope, record, &page.sends[start.sends..record.ends.sends]))
     }
 

@@ -64,10 +64,10 @@ pub(super) fn speculatively<P: Process>(
     output: &mut BTreeMap<Key, String>,
     high_water: u64,
 ) -> (usize, End) {
-    let Blanks { records, first, sends, tape, streams, earlier } = blanks;
+    let Blanks { records, first, sends, tape, journal, earlier } = blanks;
     let file_unusual = &mut |ctx: &mut Context<P::Event>, id: RecordId| {
         ctx.close_trace();
-        streams.extend(ctx.saved_streams.drain(..).map(|saved| (id, saved)));
+        journal.extend(ctx.journal.drain(..).map(|undo| (id, undo)));
         keep_output(ctx, output);
     };
     let rare = &mut Rare { first: *first, sends: *sends, high_water, earlier, file_unusual };

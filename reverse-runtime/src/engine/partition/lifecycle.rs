@@ -2,14 +2,88 @@
 
 use super::history::RecordId;
 use super::{Partition, Slot};
-use crate::engine::base::{Error, ErrorKind, Key, os, panics};
+use crate::engine::base::{Envelope, Error, ErrorKind, Key, Stop, os, panics};
 use crate::engine::config::{Layout, Settings};
 use crate::engine::exchange::Transport;
-use crate::engine::model::Process;
+use crate::engine::model::{Alarm, Process, Timer};
 use rng_reversible::Clcg4;
 use std::mem;
 
+/// Where some settled partitions stand.
+#[derive(Clone, Copy, serde::Serialize, serde::Deserialize)]
+pub(crate) struct Standing {
+    /// The time of the latest committed event.
+    pub latest: u64,
+    /// The first pending event.
+    pub next: Key,
+    /// Whether an event has been dropped because it lay beyond the end.
+    pub has_dropped: bool,
+    pub stop: Stop,
+    /// Whether an event has failed that GVT has not reached.
+    pub will_fail: bool,
+    /// Above the serial number of every send so far.
+    pub serial: u64,
+}
+
+impl Standing {
+    pub const EMPTY: Self = Self {
+        latest: 0,
+        next: Key::MAX,
+        has_dropped: false,
+        stop: Stop::NONE,
+        will_fail: false,
+        serial: Key::FIRST_SERIAL,
+    };
+
+    pub fn merge(self, other: Self) -> Self {
+        Self {
+            latest: self.latest.max(other.latest),
+            next: self.next.min(other.next),
+            has_dropped: self.has_dropped || other.has_dropped,
+            stop: self.stop.min(other.stop),
+            will_fail: self.will_fail || other.will_fail,
+            serial: self.serial.max(other.serial),
+        }
+    }
+}
+
 impl<P: Process> Partition<P> {
+    /// An empty partition that takes over from others. Serial numbers must go on rising for every sender, wherever
+    /// it has been.
+    pub fn successor(settings: &Settings, layout: Layout, serial: u64) -> Result<Self, ErrorKind> {
+        let mut partition = Self::new(settings, layout);
+        partition.reserve(settings)?;
+        (partition.is_built, partition.ctx.serial) = (true, serial);
+        Ok(partition)
+    }
+
+    /// Adds the next process of a [successor](Self::successor), which has scheduled so many timers.
+    pub fn add_process(&mut self, state: P, rng: Clcg4, streams: impl Iterator<Item = Clcg4>, timers: u64) {
+        self.ctx.timers.set_scheduled(self.slots.len(), timers);
+        self.slots.push(Slot { state, rng, last: RecordId::NONE });
+        self.ctx.streams.extend(streams);
+    }
+
+    /// All that [`add_process`](Self::add_process) needs of a process besides its state.
+    pub fn belongings(&self, process: u32) -> (&Clcg4, &[Clcg4], u64) {
+        let index = self.ctx.layout.index_of(process);
+        (&self.slots[index].rng, self.ctx.streams_of(index), self.ctx.timers.scheduled(index))
+    }
+
+    /// How many processes have been added.
+    pub fn processes(&self) -> usize {
+        self.slots.len()
+    }
+
+    pub fn add_event(&mut self, envelope: Envelope<P::Event>) {
+        self.mail.queue.push(envelope);
+    }
+
+    pub fn add_timer(&mut self, timer: Timer, alarm: Alarm<P::Event>) {
+        self.ctx.timers.insert(timer, alarm);
+        self.ctx.has_timers_or_stops = true;
+    }
+
     /// Builds and starts the processes, in order.
     pub(super) fn build(&mut self, settings: &Settings, build: &dyn Fn(usize) -> P) -> Result<(), ErrorKind> {
         self.is_built = true;
@@ -61,7 +135,7 @@ impl<P: Process> Partition<P> {
     /// Undoes all speculation beyond `gvt`, and sends the anti-messages.
     pub fn settle(&mut self, gvt: &Key, transport: &dyn Transport<P::Event>) {
         self.rewind(gvt);
-        self.mail.flush(transport, &mut self.counts);
+        self.mail.flush(transport, &mut self.counts, drop);
     }
 
     /// Takes in all that is still on its way, once every partition has settled.
@@ -70,15 +144,24 @@ impl<P: Process> Partition<P> {
         while self.mail.in_transit != Key::MAX {
             self.mail.receive(transport);
         }
+        self.mail.forget_promises();
+        self.cancel_due();
     }
 
-    /// Frees the pending events, before the finish hooks run.
-    pub fn close(&mut self) {
-        self.drop_pending();
+    pub fn standing(&mut self) -> Standing {
+        Standing {
+            latest: self.latest,
+            next: self.first(),
+            has_dropped: self.ctx.dropped_sends > 0,
+            stop: self.ctx.first_stop(),
+            will_fail: self.failed_at != Key::MAX,
+            serial: self.ctx.serial,
+        }
     }
 
     /// Runs the finish hook of a process at `time`, and adds its streams to `streams`.
     pub fn finish(&mut self, process: u32, time: u64, streams: &mut Vec<Clcg4>) -> Result<(), Error> {
+        self.ctx.is_for_good = true;
         let index = self.enter(Key { time, ..Key::start_of(process) });
         let result = panics::catch(|| self.slots[index].state.finish(&mut self.ctx));
         self.ctx.sends.clear();
@@ -112,28 +195,31 @@ pub(crate) fn regroup<P: Process>(
     layouts: &[Layout],
     settings: &Settings,
 ) -> Result<Vec<Partition<P>>, ErrorKind> {
-    // Serial numbers must go on rising for every sender, wherever it has been.
-    let serial = old.iter().map(|partition| partition.ctx.serial).max().unwrap_or(Key::FIRST_SERIAL);
-    let latest = old.iter().map(|partition| partition.latest).max().unwrap_or(0);
+    let serial = old.iter().map(|partition| partition.ctx.serial).fold(Key::FIRST_SERIAL, u64::max);
     let (from, to) = (old[0].ctx.layout.clone(), &layouts[0]);
     let mut new = Vec::new();
     for layout in layouts {
-        let mut partition = Partition::new(settings, layout.clone());
-        partition.reserve(settings)?;
-        (partition.is_built, partition.ctx.serial, partition.latest) = (true, serial, latest);
+        let mut partition = Partition::successor(settings, layout.clone(), serial)?;
         partition.throttle = old[0].throttle.inherited();
         new.push(partition);
     }
     let mut sources = Vec::new();
     for mut partition in old {
-        partition.mail.drain(|envelope| new[to.partition_of(envelope.key.target)].mail.queue.push(envelope));
-        sources.push((partition.slots.into_iter(), partition.ctx.streams.into_iter()));
+        partition.mail.drain(|envelope| new[to.partition_of(envelope.key.target)].add_event(envelope));
+        for (timer, alarm) in partition.ctx.timers.drain() {
+            new[to.partition_of(alarm.process)].add_timer(timer, alarm);
+        }
+        sources.push((
+            partition.slots.into_iter().enumerate(),
+            partition.ctx.streams.into_iter(),
+            partition.ctx.timers,
+        ));
     }
     for process in 0..settings.processes as u32 {
-        let (slots, streams) = &mut sources[from.partition_of(process)];
-        let home = &mut new[to.partition_of(process)];
-        home.slots.extend(slots.next().map(|slot| Slot { last: RecordId::NONE, ..slot }));
-        home.ctx.streams.extend(streams.take(settings.streams - 1));
+        let (slots, streams, timers) = &mut sources[from.partition_of(process)];
+        let (index, Slot { state, rng, .. }) = slots.next().expect("every process has a slot");
+        let streams = streams.take(settings.streams - 1);
+        new[to.partition_of(process)].add_process(state, rng, streams, timers.scheduled(index));
     }
     Ok(new)
 }

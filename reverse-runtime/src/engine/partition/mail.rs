@@ -2,7 +2,7 @@
 
 use super::queue::Queue;
 use crate::engine::base::{Envelope, Key, Statistics, os};
-use crate::engine::config::Layout;
+use crate::engine::config::{Layout, Mode, Settings};
 use crate::engine::exchange::{Batch, Transport};
 use crate::engine::model::Context;
 use std::cmp::Reverse;
@@ -15,9 +15,9 @@ pub(super) struct Mail<E> {
     /// No more than anything that was sent here and has not arrived, as of the last `receive`.
     pub in_transit: Key,
     /// The newest promise from each partition, under the null-message protocol.
-    promises: Vec<f64>,
+    promises: Vec<u64>,
     /// What this partition last promised.
-    promised: f64,
+    promised: u64,
     here: usize,
     inbox: Batch<E>,
     /// A batch for each partition that has ever been sent to, and the list of those that hold something.
@@ -26,13 +26,14 @@ pub(super) struct Mail<E> {
 }
 
 impl<E> Mail<E> {
-    pub fn new(layout: &Layout, has_promises: bool) -> Self {
+    pub fn new(layout: &Layout, settings: &Settings) -> Self {
+        let has_promises = settings.mode() == Mode::NullMessage;
         Self {
-            queue: Queue::new(),
+            queue: Queue::new(settings.clock),
             antis: BinaryHeap::new(),
             in_transit: Key::MAX,
-            promises: vec![0.0; if has_promises { layout.partitions } else { 0 }],
-            promised: 0.0,
+            promises: vec![0; if has_promises { layout.partitions } else { 0 }],
+            promised: 0,
             here: layout.here,
             inbox: Batch::default(),
             outboxes: (0..layout.partitions).map(|_| None).collect(),
@@ -83,17 +84,20 @@ impl<E> Mail<E> {
         outbox
     }
 
-    /// Sends the outboxes, and returns the least key in them.
-    pub fn flush(&mut self, transport: &dyn Transport<E>, counts: &mut Statistics) -> Key {
-        let mut least = Key::MAX;
+    /// Sends the outboxes, and tells `note_sent` the least key in each.
+    pub fn flush(
+        &mut self,
+        transport: &dyn Transport<E>,
+        counts: &mut Statistics,
+        mut note_sent: impl FnMut(Key),
+    ) {
         for partition in self.addressed.drain(..) {
             let batch = self.outboxes[partition].get_or_insert_default();
             counts.remote_events += batch.events.len() as u64;
             counts.null_messages += u64::from(batch.events.is_empty() && !batch.promises.is_empty());
-            least = least.min(batch.floor());
+            note_sent(batch.floor());
             transport.send(self.here, partition, batch);
         }
-        least
     }
 
     pub fn receive(&mut self, transport: &dyn Transport<E>) {
@@ -108,13 +112,8 @@ impl<E> Mail<E> {
         }
     }
 
-    /// The least key among the anti-messages that wait and the mail that is on its way.
-    pub fn least_unqueued(&self) -> Key {
-        self.antis.peek().map_or(Key::MAX, |anti| anti.0).min(self.in_transit)
-    }
-
     /// Tells every other partition that nothing more will come from here before `time`.
-    pub fn promise(&mut self, time: f64) {
+    pub fn promise(&mut self, time: u64) {
         if time > self.promised {
             self.promised = time;
             let here = self.here;
@@ -125,14 +124,26 @@ impl<E> Mail<E> {
     }
 
     /// The least that another partition has promised.
-    pub fn least_promise(&self) -> f64 {
+    pub fn least_promise(&self) -> u64 {
         let (before, after) = (&self.promises[..self.here], &self.promises[self.here + 1..]);
-        before.iter().chain(after).copied().fold(f64::INFINITY, f64::min)
+        before.iter().chain(after).copied().fold(u64::MAX, u64::min)
+    }
+
+    /// Starts again from no promises, since an event from outside may break them.
+    pub fn forget_promises(&mut self) {
+        self.promises.fill(0);
+        self.promised = 0;
+    }
+
+    /// The events in the queue that are not cancelled.
+    pub fn events(&self) -> impl Iterator<Item = &Envelope<E>> {
+        let antis = self.antis.clone().into_sorted_vec();
+        self.queue.iter().filter(move |envelope| antis.binary_search(&Reverse(envelope.key.anti())).is_err())
     }
 
     /// Removes the cancelled events from the queue. None may be in the history.
     pub fn purge_cancelled(&mut self) {
-        let mut queue = Queue::new();
+        let mut queue = Queue::new(self.queue.clock);
         self.drain(|envelope| queue.push(envelope));
         self.queue = queue;
     }
@@ -141,7 +152,8 @@ impl<E> Mail<E> {
     pub fn drain(&mut self, mut take: impl FnMut(Envelope<E>)) {
         let antis = std::mem::take(&mut self.antis).into_sorted_vec();
         let is_large = self.queue.bytes() > 2 << 20;
-        std::mem::replace(&mut self.queue, Queue::new()).drain(|envelope| {
+        let empty = Queue::new(self.queue.clock);
+        std::mem::replace(&mut self.queue, empty).drain(|envelope| {
             if antis.binary_search(&Reverse(envelope.key.anti())).is_err() {
                 take(envelope);
             }

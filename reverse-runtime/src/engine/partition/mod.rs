@@ -9,18 +9,19 @@ mod inner_loop;
 mod lifecycle;
 mod mail;
 mod optimistic;
+mod pending;
 mod queue;
 mod recorded;
 mod reference;
 mod window;
 
-pub(crate) use lifecycle::{into_states, regroup};
+pub(crate) use lifecycle::{Standing, into_states, regroup};
 
 use crate::Tape;
-use crate::engine::base::{Envelope, Error, ErrorKind, Key, Statistics, panics};
+use crate::engine::base::{Error, ErrorKind, Key, Statistics, panics};
 use crate::engine::config::{Layout, Mode, Settings};
 use crate::engine::exchange::{Notice, Report, Reporter, Transport};
-use crate::engine::model::{Context, Process};
+use crate::engine::model::{Context, Global, Process};
 use history::{History, RecordId};
 use horizon::Horizon;
 use inner_loop::MOST_UNROUTED;
@@ -61,7 +62,7 @@ pub(crate) struct Partition<P: Process> {
     failed_at: Key,
     pub failure: Option<Error>,
     /// The time of the latest committed event.
-    pub latest: u64,
+    latest: u64,
 
     history: History<P::Event>,
     /// The log of an event that is being undone or checked.
@@ -77,7 +78,7 @@ pub(crate) struct Partition<P: Process> {
     steps_since_report: usize,
     throttle: Throttle,
     busy: Duration,
-    pub counts: Statistics,
+    counts: Statistics,
 }
 
 impl<P: Process> Partition<P> {
@@ -86,7 +87,7 @@ impl<P: Process> Partition<P> {
         Self {
             slots: Vec::new(),
             is_built: false,
-            mail: Mail::new(&layout, settings.mode() == Mode::NullMessage),
+            mail: Mail::new(&layout, settings),
             ctx: Context::new(settings, layout),
             output: BTreeMap::new(),
             failed_at: Key::MAX,
@@ -109,6 +110,24 @@ impl<P: Process> Partition<P> {
         &self.ctx.layout
     }
 
+    pub fn counts(&self) -> Statistics {
+        Statistics { lost_delays: self.ctx.lost_delays, ..self.counts }
+    }
+
+    /// The state of one of this partition's processes.
+    pub fn state(&self, process: u32) -> &P {
+        &self.slots[self.ctx.layout.index_of(process)].state
+    }
+
+    pub fn state_mut(&mut self, process: u32) -> &mut P {
+        &mut self.slots[self.ctx.layout.index_of(process)].state
+    }
+
+    /// Replaces the global data that handlers read.
+    pub fn set_globals(&mut self, globals: &[Global]) {
+        globals.clone_into(&mut self.ctx.globals);
+    }
+
     /// Takes in mail, handles a batch of events, and sends mail. Returns whether there were events to handle.
     ///
     /// The reporter must have been refreshed just before, so that all mail below what GVT allows is in hand.
@@ -129,7 +148,7 @@ impl<P: Process> Partition<P> {
                 self.busy += took;
             }
         }
-        reporter.note_sent(self.mail.flush(world.transport, &mut self.counts));
+        self.mail.flush(world.transport, &mut self.counts, |least| reporter.note_sent(least));
         self.steps_since_report += 1;
         events > 0
     }
@@ -147,7 +166,7 @@ impl<P: Process> Partition<P> {
             _ => self.attempt(|partition| partition.run_for_good(&safe, batch)),
         }
         if world.mode == Mode::NullMessage {
-            self.promise(&safe, settings.lookahead);
+            self.promise(&safe, settings.lookahead());
         }
         (self.counts.processed_events - before) as usize
     }
@@ -158,46 +177,29 @@ impl<P: Process> Partition<P> {
     }
 
     /// Takes in the mail once more, and says where the partition stands.
-    pub fn report(&mut self, transport: &dyn Transport<P::Event>) -> Report {
+    #[inline]
+    pub fn report(&mut self, transport: &dyn Transport<P::Event>, threads: usize) -> Report {
         self.steps_since_report = 0;
         self.mail.receive(transport);
         Report {
             least: self.floor().min(self.failed_at),
+            stop: self.ctx.first_stop(),
             committed: self.committed_at_least(),
             processed: self.counts.processed_events,
             busy_nanos: self.busy.as_nanos() as u64,
             bytes: self.bytes() as u64,
+            threads: threads as u64,
             ..Report::NOTHING
         }
     }
 
     /// Hands over the output of the events below `limit`.
+    #[inline]
     pub fn take_output(&mut self, limit: Key, taken: &mut Vec<(Key, String)>) {
         if !self.output.is_empty() {
             let later = self.output.split_off(&limit);
             taken.extend(mem::replace(&mut self.output, later));
         }
-    }
-
-    /// The key of the first pending event, or [`Key::MAX`].
-    #[inline]
-    fn first(&mut self) -> Key {
-        self.mail.queue.first()
-    }
-
-    /// The least key that is pending here or on its way, anti-messages included.
-    fn floor(&mut self) -> Key {
-        self.first().min(self.mail.least_unqueued())
-    }
-
-    /// Takes the first pending event if it is below `limit`, to be handled for good.
-    fn pop_below(&mut self, limit: &Key) -> Option<Envelope<P::Event>> {
-        self.mail.queue.pop_below(limit)
-    }
-
-    /// Forgets all pending events.
-    fn drop_pending(&mut self) {
-        self.mail.drain(drop);
     }
 
     /// A lower bound, since the history's holes are counted among the rolled-back events too.
@@ -213,12 +215,13 @@ impl<P: Process> Partition<P> {
             + size_of_val(&*self.ctx.streams)
             + self.mail.queue.bytes()
             + self.mail.antis.len() * size_of::<Key>()
+            + self.ctx.timers.bytes()
             + self.history.bytes()
     }
 
     /// An error in the event that was last handled or undone.
     pub fn blame(&self, kind: ErrorKind) -> Error {
-        Error::at(self.ctx.key, kind)
+        Error::at(self.ctx.key, self.ctx.clock, kind)
     }
 
     /// Runs work that cannot be undone. If it fails, the partition stops there and holds GVT.
@@ -242,9 +245,10 @@ impl<P: Process> Partition<P> {
         if self.ctx.is_traced() {
             return self.run_traced(limit, batch);
         }
+        self.ctx.is_for_good = true;
         let mut done = 0;
         while done < batch
-            && let Some(fence) = self.mail.queue.ready(limit)
+            && let Some(fence) = self.ready(limit)
         {
             self.ctx.fence = fence;
             let before = self.mail.queue.bottom.len();
@@ -260,6 +264,7 @@ impl<P: Process> Partition<P> {
             self.latest = self.ctx.key.time;
             self.mail.route(&mut self.ctx);
         }
+        self.ctx.is_for_good = false;
         self.counts.processed_events += done as u64;
         Ok(())
     }
@@ -276,7 +281,7 @@ impl<P: Process> Partition<P> {
     fn keep(&mut self, index: usize) -> Result<(), ErrorKind> {
         if self.ctx.unusual {
             self.ctx.unusual = false;
-            self.ctx.saved_streams.clear();
+            self.ctx.journal.clear();
             keep_output(&mut self.ctx, &mut self.output);
             self.ctx.fault.take().map_or(Ok(()), Err)?;
         }

@@ -109,12 +109,19 @@ impl<P: Process> Partition<P> {
             if !self.mail.antis.is_empty() {
                 self.cancel_due();
             }
-            let Some(fence) = self.mail.queue.ready(limit) else { break };
+            let Some(fence) = self.ready(limit) else { break };
             self.ctx.fence = self.mail.antis.peek().map_or(fence, |anti| fence.min(anti.0.time));
             let most = if self.ctx.is_traced() { 1 } else { MOST_UNROUTED.min(batch - done) };
+            let timer = self.fired();
             let (events, end) = self.speculate_and_record(most, page_length);
             watch(self);
             self.mail.route(&mut self.ctx);
+            if events == 0 && timer.is_some() {
+                // The timer has not fired after all, and may yet be cancelled.
+                self.ctx.discard(0);
+                let envelope = self.mail.queue.bottom.pop().expect("the timer is first");
+                self.put_back(envelope, timer);
+            }
             done += events;
             match end {
                 End::Plain => {}
@@ -173,14 +180,14 @@ impl<P: Process> Partition<P> {
     #[inline(never)]
     pub(super) fn roll_back(&mut self, from: &Key) {
         self.counts.rollbacks += 1;
-        let slot = &mut self.slots[self.ctx.layout.index_of(from.target)];
+        let index = self.ctx.layout.index_of(from.target);
         while let Some((envelope, record, sends)) =
-            self.history.take(slot.last, from, &mut self.tape, &mut self.ctx.saved_streams)
+            self.history.take(self.slots[index].last, from, &mut self.tape, &mut self.ctx.journal)
         {
+            let slot = &mut self.slots[index];
             self.ctx.key = envelope.key;
             slot.state.handle_reverse(&envelope.event, &mut self.tape);
             self.tape.recycle();
-            self.ctx.discard(0);
             self.output.remove(&envelope.key);
             for send in sends {
                 self.mail.route_anti(send.anti(), &self.ctx.layout);
@@ -188,7 +195,9 @@ impl<P: Process> Partition<P> {
             (slot.rng, slot.last) = (record.rng.clone(), record.previous);
             self.counts.rolled_back_events += 1;
             self.counts.anti_messages += sends.len() as u64;
-            self.mail.queue.push(envelope);
+            let timer = self.fired();
+            self.ctx.discard(0);
+            self.put_back(envelope, timer);
         }
     }
 

@@ -51,7 +51,11 @@ impl<P: Process> Partition<P> {
         self.roll_back(cause);
         if let Some(probe) = &mut self.ctx.probe {
             let rolled_back_events = self.counts.rolled_back_events - before;
-            probe.note_offence(Offence { sender: cause.sender, is_anti_message, rolled_back_events });
+            probe.note_offence(Offence {
+                sender: self.ctx.ties.sender_of(cause),
+                is_anti_message,
+                rolled_back_events,
+            });
         }
     }
 
@@ -75,7 +79,7 @@ impl<P: Process> Partition<P> {
             self.counts.remote_events,
             self.busy.as_nanos() as u64,
         ];
-        Reading { counts, engine_bytes, history_bytes, latest: self.latest }
+        Reading { counts, engine_bytes, history_bytes }
     }
 
     /// The name of a process's type or variant, if it is here.

@@ -106,7 +106,7 @@ impl<P: Process> Partition<P> {
             if befores.len() == MOST_EVENTS
                 || bytes + self.history.bytes() > budget
                 || number % 32 == 31 && has_grown()
-                || settings.owns_program && interrupt::is_requested()
+                || settings.is_interruptible && interrupt::is_requested()
             {
                 break;
             }

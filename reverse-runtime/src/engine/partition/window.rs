@@ -51,7 +51,7 @@ impl Throttle {
 
     pub fn note_batch(&mut self, events: usize, took: Duration) {
         // The cap keeps one descheduling from counting as slow events.
-        let sample = (took.as_nanos() as f64 / events as f64).clamp(1.0, self.event_nanos * 4.0);
+        let sample = (took.as_nanos() as u64 as f64 / events as f64).clamp(1.0, self.event_nanos * 4.0);
         self.event_nanos += (sample - self.event_nanos) / 4.0;
     }
 

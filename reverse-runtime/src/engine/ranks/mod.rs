@@ -1,5 +1,6 @@
 //! The ranks of a run: the programs that share it, each with some of the partitions. Most runs have one.
 
+mod funnel;
 mod gateway;
 pub(crate) mod handshake;
 pub(crate) mod launcher;
@@ -16,6 +17,7 @@ pub(crate) use peers::{Peers, Topic};
 pub use simulated::on_simulated_ranks;
 
 use crate::engine::base::{Error, Statistics};
+use crate::engine::config::Settings;
 use crate::engine::exchange::{Report, Transport};
 use gateway::Gateway;
 use link::Link;
@@ -79,11 +81,12 @@ impl<E> Ranks<E> for OneRank<'_, E> {
 
 /// How the ranks of a model are joined, for `partitions` on each that talk through `local`. Only a model that can
 /// run on several pays for compiling that.
-pub(crate) type Connector<E> = fn(&Peers, &dyn Transport<E>, usize, &mut dyn FnMut(&dyn Ranks<E>));
+pub(crate) type Connector<E> = fn(&Peers, &Settings, &dyn Transport<E>, usize, &mut dyn FnMut(&dyn Ranks<E>));
 
 /// The [`Connector`] of a run on one rank.
 pub(crate) fn connect_one<E>(
     _: &Peers,
+    _: &Settings,
     local: &dyn Transport<E>,
     _: usize,
     work: &mut dyn FnMut(&dyn Ranks<E>),
@@ -94,19 +97,20 @@ pub(crate) fn connect_one<E>(
 /// The [`Connector`] of a model whose events can travel.
 pub(crate) fn connect_any<E: serde::Serialize + serde::de::DeserializeOwned>(
     peers: &Peers,
+    settings: &Settings,
     local: &dyn Transport<E>,
     partitions: usize,
     work: &mut dyn FnMut(&dyn Ranks<E>),
 ) {
     // A panic from here on poisons the line, which tells the exit not to wait for the other ranks.
-    let Some(mut line) = peers.line() else { return connect_one(peers, local, partitions, work) };
+    let Some(mut line) = peers.line() else { return connect_one(peers, settings, local, partitions, work) };
     let gateway = Gateway::new(&mut *line.network, partitions);
     work(&Link {
         rank: peers.rank,
         partitions,
         local,
         gateway,
-        codec: Codec::new(),
+        codec: Codec::new(settings),
         counts: Default::default(),
     });
 }

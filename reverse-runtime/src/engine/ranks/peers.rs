@@ -4,8 +4,7 @@
 //! meets them in their next exchange, and all get one error where they would have waited for ever.
 
 use super::network::Network;
-use super::wire;
-use crate::engine::base::{Error, ErrorKind, Mutex, MutexGuard, lock};
+use crate::engine::base::{Error, ErrorKind, Mutex, MutexGuard, encoding, lock};
 use serde::Serialize;
 use serde::de::DeserializeOwned;
 use std::fmt;
@@ -14,12 +13,17 @@ use std::fmt;
 pub(crate) enum Topic {
     Leaving,
     Settings,
+    Advancing,
     Pausing,
+    Saving,
+    Resuming,
     Ending,
     Recording,
     Results,
     #[cfg(feature = "cli")]
     Report,
+    #[cfg(feature = "cli")]
+    Files,
 }
 
 /// One rank's connection to all ranks of a run.
@@ -57,12 +61,12 @@ impl Peers {
     ) -> Result<Vec<T>, Error> {
         let Some(line) = &self.line else { return Ok(vec![value]) };
         let mut bytes = vec![topic as u8];
-        if let Err(problem) = wire::encode(&value, &mut bytes) {
+        if let Err(problem) = encoding::encode(&value, &mut bytes) {
             return Err(self.leave(&format!("a result cannot be serialised: {problem}")));
         }
         let all = lock(line).meet(&bytes).map_err(ErrorKind::Ranks)?;
         let unreadable = |problem| ErrorKind::Ranks(format!("a result cannot be deserialised: {problem}"));
-        all.into_iter().map(|bytes| Ok(wire::decode(&bytes[1..]).map_err(unreadable)?)).collect()
+        all.into_iter().map(|bytes| Ok(encoding::decode(&bytes[1..]).map_err(unreadable)?)).collect()
     }
 
     /// Gives every rank the value of every rank, or else the error of the earliest event. An error that no event
@@ -75,6 +79,16 @@ impl Peers {
         let mut all = self.exchange(topic, own)?;
         let errors = all.extract_if(.., |result| result.is_err()).filter_map(Result::err);
         errors.min_by_key(Error::key).map_or_else(|| all.into_iter().collect(), Err)
+    }
+
+    /// The results of all ranks' processes in process order, given those of this rank with their numbers.
+    pub(crate) fn gather<T: Serialize + DeserializeOwned>(
+        &self,
+        own: Vec<(usize, T)>,
+    ) -> Result<Vec<T>, Error> {
+        let mut all = Vec::from_iter(self.exchange(Topic::Results, own)?.into_iter().flatten());
+        all.sort_by_key(|(process, _)| *process);
+        Ok(all.into_iter().map(|(_, result)| result).collect())
     }
 
     /// Parts from the other ranks. Returns the error that all of them get.
@@ -107,7 +121,7 @@ impl Line {
             }
         } else if let Some(rank) = all.iter().position(|bytes| bytes[0] != all[0][0]) {
             format!(
-                "ranks 0 and {rank} are out of step: all must make the same calls of run, gather and reduce"
+                "ranks 0 and {rank} are out of step: all must make the same calls, such as run, until and gather"
             )
         } else {
             return Ok(all);

@@ -38,7 +38,7 @@ impl Recorder {
             }
             self.sampler = Some(sampler);
         }
-        self.profiler = settings.profile.is_some().then(|| Profiler::new(settings.processes));
+        self.profiler = settings.profile.is_some().then(|| Profiler::new(settings));
         Ok(())
     }
 
@@ -70,7 +70,7 @@ impl Recorder {
     /// Says what they are, for the last sample.
     pub fn name_culprits(&mut self, kinds: Vec<(u32, String)>) {
         if let Some(sampler) = &mut self.sampler {
-            sampler.kinds = kinds;
+            sampler.kinds.extend(kinds);
         }
     }
 
@@ -106,13 +106,17 @@ impl Recorder {
         settings: &Settings,
         statistics: &Statistics,
         time: f64,
+        is_cut_short: bool,
         error: Option<&Error>,
     ) -> Result<(), ErrorKind> {
-        let sampled = self.sampler.take().map_or(Ok(()), |sampler| sampler.finish(statistics, error));
-        let is_usable = error.is_none_or(|error| matches!(error.kind(), ErrorKind::Interrupted { .. }));
+        let sampled = self
+            .sampler
+            .take()
+            .map_or(Ok(()), |sampler| sampler.finish(statistics, time, is_cut_short, error));
+
         let profiled = match (self.profiler.take(), &settings.profile) {
-            (Some(profiler), Some(path)) if is_usable => {
-                files::replace(path, |file| profiler.write(settings, time, file))
+            (Some(profiler), Some(path)) if error.is_none() => {
+                files::replace(path, |file| profiler.write(settings, time, file)).map_err(files::naming(path))
             }
             _ => Ok(()),
         };

@@ -3,7 +3,7 @@
 //! The book's page on placement has the format.
 
 use crate::engine::base::{Key, put, put_key, take, take_key};
-use crate::engine::config::Settings;
+use crate::engine::config::{Settings, Ties};
 use crate::engine::model::Trace;
 use std::collections::HashMap;
 use std::io::{self, Write};
@@ -53,6 +53,7 @@ pub(super) struct Profiler {
     /// Traces of committed events, in no order.
     pub waiting: Vec<(Key, Trace)>,
     processes: usize,
+    ties: Ties,
     accounts: Vec<Account>,
     total: Work,
     channels: HashMap<(u32, u32), Channel>,
@@ -62,8 +63,8 @@ pub(super) struct Profiler {
 }
 
 impl Profiler {
-    pub fn new(processes: usize) -> Self {
-        Self { processes, ..Self::default() }
+    pub fn new(settings: &Settings) -> Self {
+        Self { processes: settings.processes, ties: settings.ties(), ..Self::default() }
     }
 
     /// Records the waiting traces below `limit`, and drops the others.
@@ -81,13 +82,14 @@ impl Profiler {
 
     fn record(&mut self, key: &Key, trace: &Trace) {
         let account = &mut self.accounts[key.target as usize];
-        if key.sender != key.target {
+        let sender = self.ties.sender_of(key);
+        if sender != key.target {
             // What a start hook has sent has no parent, and no bound on its delay.
             let (chain, delay) =
-                self.pending.remove(&(key.sender, key.serial)).unwrap_or((Work::default(), f64::INFINITY));
+                self.pending.remove(&(sender, key.serial)).unwrap_or((Work::default(), f64::INFINITY));
             account.chain = account.chain.max(chain);
             let unused = Channel { events: 0, least_delay: f64::INFINITY };
-            let channel = self.channels.entry((key.sender, key.target)).or_insert(unused);
+            let channel = self.channels.entry((sender, key.target)).or_insert(unused);
             channel.events += 1;
             channel.least_delay = channel.least_delay.min(delay.abs());
         }
@@ -152,9 +154,9 @@ mod tests {
 
     #[test]
     fn the_critical_path_counts_a_long_event_but_not_an_interrupt() {
-        let mut profiler = Profiler::new(1);
+        let mut profiler = Profiler::new(&Settings::new(1));
         let times = [50, 50, 50, 20_000, 1_000_000].into_iter().enumerate();
-        let trace = |(time, nanos)| (Key::before(time as f64), Trace { nanos, sends: Vec::new() });
+        let trace = |(time, nanos)| (Key::before(time as u64), Trace { nanos, sends: Vec::new() });
         profiler.waiting.extend(times.map(trace));
         profiler.commit(Key::MAX);
         let Account { load, chain } = profiler.accounts[0];

@@ -3,7 +3,7 @@
 //! A line is written as soon as it is known, so the file of a run that is killed is still of use.
 
 use super::culprits::Culprits;
-use crate::engine::base::{Error, ErrorKind, Key, Statistics, files, os, put, take};
+use crate::engine::base::{Error, Statistics, files, os, put, take};
 use crate::engine::config::{Settings, cores};
 use crate::engine::model::Reading;
 use serde_json::{Map, Value, json};
@@ -26,7 +26,6 @@ const SHORTEST_PAUSE: f64 = 0.001;
 
 pub(crate) struct Sampler {
     rank: usize,
-    end: f64,
     /// For each partition of the run, and last for the one that it falls back to: the newest reading, and
     /// the counts of earlier stretches.
     readings: Vec<Reading>,
@@ -40,7 +39,7 @@ pub(crate) struct Sampler {
     pub(super) kinds: Vec<(u32, String)>,
 
     /// GVT and the run's time, as of the last round.
-    gvt: Key,
+    gvt: f64,
     seconds: f64,
     rounds: u64,
     due_at: f64,
@@ -56,7 +55,6 @@ impl Sampler {
         let workers = settings.ranks * settings.partitions();
         Self {
             rank,
-            end: settings.end,
             readings: vec![Reading::default(); workers + 1],
             earlier: vec![Default::default(); workers + 1],
             has_fallen_back: false,
@@ -64,7 +62,7 @@ impl Sampler {
             memory: vec![Some(0); settings.ranks],
             culprits: Culprits::default(),
             kinds: Vec::new(),
-            gvt: Key::MIN,
+            gvt: 0.0,
             seconds: 0.0,
             rounds: 0,
             due_at: 0.0,
@@ -89,7 +87,7 @@ impl Sampler {
             "arguments": settings.arguments,
             "model": model,
             "processes": settings.processes,
-            "end": settings.end,
+            "end": settings.end.as_f64(),
             "lookahead": settings.lookahead,
             "mode": settings.mode().to_string(),
             "placement": format!("{:?}", settings.placement),
@@ -114,17 +112,17 @@ impl Sampler {
         self.has_fallen_back = !self.has_fallen_back;
         for (earlier, reading) in self.earlier.iter_mut().zip(&mut self.readings) {
             earlier.iter_mut().zip(reading.counts).for_each(|(sum, count)| *sum += count);
-            *reading = Reading { latest: reading.latest, ..Reading::default() };
+            *reading = Reading::default();
         }
     }
 
-    pub fn note_round(&mut self, gvt: Key, seconds: f64) {
+    pub fn note_round(&mut self, gvt: f64, seconds: f64) {
         self.fallback_seconds += if self.has_fallen_back { seconds - self.seconds } else { 0.0 };
         (self.gvt, self.seconds, self.rounds) = (gvt, seconds, self.rounds + 1);
     }
 
     pub fn is_due(&self) -> bool {
-        self.file.is_some() && self.seconds >= self.due_at && self.gvt != Key::MAX
+        self.file.is_some() && self.seconds >= self.due_at && self.gvt.is_finite()
     }
 
     pub fn sample(&mut self) {
@@ -152,10 +150,9 @@ impl Sampler {
                 "rolled_back_events": charges.rolled_back_events,
             })
         });
-        let latest = f64::from_bits(self.readings.iter().map(|reading| reading.latest).max().unwrap_or(0));
         json!({
             "seconds": self.seconds,
-            "gvt": Some(self.gvt.time().min(self.end)).filter(|gvt| gvt.is_finite()).unwrap_or(latest),
+            "gvt": self.gvt,
             "gvt_rounds": self.rounds,
             "fallback_seconds": self.fallback_seconds,
             "memory_bytes": self.memory.iter().copied().sum::<Option<u64>>(),
@@ -172,11 +169,18 @@ impl Sampler {
         self.culprits.worst().map(|(process, _)| process).collect()
     }
 
-    pub(super) fn finish(mut self, statistics: &Statistics, error: Option<&Error>) -> io::Result<()> {
+    pub(super) fn finish(
+        mut self,
+        statistics: &Statistics,
+        time: f64,
+        is_cut_short: bool,
+        error: Option<&Error>,
+    ) -> io::Result<()> {
+        self.gvt = time;
         self.sample();
-        let outcome = match error.map(Error::kind) {
+        let outcome = match error {
+            None if is_cut_short => "interrupted",
             None => "finished",
-            Some(ErrorKind::Interrupted { .. }) => "interrupted",
             Some(_) => "failed",
         };
         self.write(&json!({
@@ -207,8 +211,8 @@ impl Sampler {
     pub(super) fn pack(&mut self, bytes: &mut Vec<u8>) {
         put(self.rank as u64, bytes);
         put(resident_memory().unwrap_or(0), bytes);
-        for &mut Reading { counts, engine_bytes, history_bytes, latest } in self.readings_of(self.rank) {
-            counts.into_iter().chain([engine_bytes, history_bytes, latest]).for_each(|word| put(word, bytes));
+        for &mut Reading { counts, engine_bytes, history_bytes } in self.readings_of(self.rank) {
+            counts.into_iter().chain([engine_bytes, history_bytes]).for_each(|word| put(word, bytes));
         }
         self.culprits.pack(bytes);
     }
@@ -217,9 +221,8 @@ impl Sampler {
         let rank = take(bytes) as usize;
         self.memory[rank] = Some(take(bytes)).filter(|&bytes| bytes > 0);
         for reading in self.readings_of(rank) {
-            let [counts @ .., engine_bytes, history_bytes, latest] =
-                [(); COUNTS.len() + 3].map(|()| take(bytes));
-            *reading = Reading { counts, engine_bytes, history_bytes, latest };
+            let [counts @ .., engine_bytes, history_bytes] = [(); COUNTS.len() + 2].map(|()| take(bytes));
+            *reading = Reading { counts, engine_bytes, history_bytes };
         }
         self.culprits.unpack(bytes);
     }

@@ -3,7 +3,8 @@
 use super::fallback::Fallback;
 use super::memory::MemoryWatch;
 use super::output::Output;
-use crate::engine::base::{Error, Key, Statistics, interrupt, put_bytes, take_bytes};
+use super::stop::{Standstill, Triggers};
+use crate::engine::base::{Error, Key, Statistics, put_bytes, take_bytes};
 use crate::engine::config::{Mode, Settings};
 use crate::engine::exchange::{Decision, Notice, Report, Request};
 use crate::engine::model::Process;
@@ -34,6 +35,11 @@ pub(super) struct Coordinator<'a> {
     /// The earliest failure, which ends the run when GVT reaches it.
     pub failure: Option<Error>,
 
+    pub triggers: Triggers,
+    standstill: Standstill,
+    /// Whether a pause has been asked for, and the partitions are only being brought to one time for it.
+    pub is_levelling: bool,
+
     /// Whether events are being handled speculatively.
     pub is_speculating: bool,
     memory: MemoryWatch,
@@ -63,6 +69,9 @@ impl<'a> Coordinator<'a> {
             gvt: Key::MIN,
             decision: Decision::GoOn,
             failure: None,
+            triggers: Triggers::new(settings),
+            standstill: Standstill::default(),
+            is_levelling: false,
             is_speculating,
             memory: MemoryWatch::default(),
             fallback: may_switch.then(Fallback::new),
@@ -108,28 +117,32 @@ impl<'a> Coordinator<'a> {
     }
 
     /// What this rank brings to a round, given the sum of its partitions' reports.
-    pub fn sum_up(&mut self, sum: Report) -> (Report, Parcel) {
+    #[inline]
+    pub fn sum_up(&mut self, sum: &Report) -> (Report, Parcel) {
         let now = Instant::now();
         match self.ticked.replace(now) {
             Some(before) => self.running += now - before,
             None => self.statistics.setup_seconds = (now - self.created).as_secs_f64(),
         }
-        let request = if sum.least < self.limit { self.request(&sum) } else { Request::None };
+        let request = if sum.least < self.limit { self.request(sum, now) } else { Request::None };
         let wants_sample =
             self.recorder.sampler.as_ref().is_some_and(|sampler| sampler.is_due() && !sampler.is_requested);
         let (limit, failure, wants_sample) = (self.limit, self.failure_key(), wants_sample.into());
         let committed = self.statistics.committed_events + sum.committed;
-        (Report { limit, failure, request, committed, wants_sample, ..sum }, self.pack())
+        (Report { limit, failure, request, committed, wants_sample, ..*sum }, self.pack())
     }
 
-    fn request(&mut self, sum: &Report) -> Request {
+    fn request(&mut self, sum: &Report, now: Instant) -> Request {
         let must_switch = self.memory.check(&self.settings, sum.bytes as usize, self.is_speculating);
         let must_switch = must_switch.unwrap_or_else(|shortage| {
             self.note_failure(shortage.into());
             false
         });
-        if self.settings.owns_program && interrupt::is_requested() {
-            return Request::Interrupt;
+        let request = self.triggers.request(now, self.gvt);
+        // While time stands still the partitions will never be level, yet it must be possible to end the run.
+        let is_heard = !self.is_levelling || self.standstill.is_on && request > Request::Checkpoint;
+        if request != Request::None && is_heard {
+            return request;
         }
         let switch = match (&mut self.fallback, &mut self.random_switches) {
             (None, _) => false,
@@ -139,38 +152,43 @@ impl<'a> Coordinator<'a> {
                 false
             }
             (_, Some(rng)) => rng.uniform() < if self.is_speculating { 0.01 } else { 0.3 },
-            (Some(fallback), None) => fallback.should_switch(
-                self.is_speculating,
-                self.running,
-                sum,
-                sum.least.time() / self.settings.end,
-            ),
+            (Some(fallback), None) => {
+                let progress = self.settings.clock.time_of(sum.least).as_f64() / self.settings.end.as_f64();
+                fallback.should_switch(self.is_speculating, self.running, sum, progress)
+            }
         };
         if switch || must_switch { Request::Switch } else { Request::None }
     }
 
     /// Closes a round of all ranks, and returns what the partitions need if they go on. What goes wrong here,
     /// the ranks learn in the next.
+    #[inline]
     pub fn conclude(&mut self, total: &Report, parcels: Vec<Parcel>) -> Option<Notice> {
         self.decision = total.decide();
-        self.unpack(parcels);
+        if !parcels.is_empty() {
+            self.unpack(parcels);
+        }
         if total.is_halt() {
             return None;
         }
         self.gvt = total.gvt();
+        self.standstill.watch(self.gvt, total.committed, self.settings.clock, self.rank);
+        let time = self.settings.clock.time_of(self.gvt).as_f64();
         self.statistics.run_seconds = self.running.as_secs_f64();
         self.statistics.gvt_rounds += 1;
         if let Some(observer) = &mut self.observer {
-            observer(self.gvt.time().min(self.settings.end), total.committed);
+            observer(time, total.committed);
         }
         if let Some(sampler) = &mut self.recorder.sampler {
-            sampler.note_round(self.gvt, self.statistics.run_seconds);
+            sampler.note_round(time, self.statistics.run_seconds);
             if mem::replace(&mut sampler.is_requested, total.wants_sample > 0) {
                 sampler.sample();
             }
         }
-        self.release(Key::MAX);
-        let notice = Notice { gvt: self.gvt, limit: total.limit, is_short_of_memory: self.memory.is_short };
+        if self.settings.is_recorded() || !self.output.waiting.is_empty() {
+            self.release(Key::MAX);
+        }
+        let notice = Notice { gvt: self.gvt, limit: total.limit(), is_short_of_memory: self.memory.is_short };
         (self.decision == Decision::GoOn).then_some(notice)
     }
 
@@ -182,6 +200,7 @@ impl<'a> Coordinator<'a> {
     }
 
     /// What has been collected, if it has to go to rank 0.
+    #[inline]
     pub fn pack(&mut self) -> Parcel {
         let mut parcel = Parcel::new();
         if self.rank > 0 {

@@ -4,33 +4,43 @@ use super::Run;
 use crate::engine::base::{Error, Key, Statistics, panics};
 use crate::engine::exchange::{Mailboxes, Report};
 use crate::engine::model::Process;
-use crate::engine::outcome::{Outcome, Share};
-use crate::engine::partition::{Partition, into_states};
+use crate::engine::outcome::{Ending, Outcome, Share};
+use crate::engine::partition::into_states;
 use crate::engine::ranks::Topic;
 use rng_reversible::Clcg4;
 use std::mem;
 
-/// An outcome, and whether the run's profile and statistics could be completed.
+/// An outcome, and whether the run's last checkpoint, profile and statistics could be written.
 pub(crate) type Recorded<P> = (Outcome<P>, Result<(), Error>);
 
 impl<P: Process> Run<'_, P> {
     /// Runs to the end.
     pub(crate) fn finish_and_record(mut self) -> Result<Recorded<P>, Error> {
-        let result = panics::quietly(|| {
-            let advanced = self.advance(Key::MAX);
-            self.coordinator.statistics = self.counts();
-            advanced.and(self.name_culprits())?;
-            self.conclude()
-        });
-        let result = result.unwrap_or_else(|panic| Err(panic.into()));
-        let recorded = self.close_records(result.as_ref().map(|outcome| &outcome.statistics));
-        Ok((result?, recorded))
+        let mut saved = Ok(false);
+        let outcome = self.guarded(|run| {
+            run.advance(Key::MAX)?;
+            saved = run.save_as_asked();
+            if matches!(saved, Ok(true)) && run.ending().is_some_and(Ending::is_cut_short) {
+                // What the finish hooks write belongs at the end of the run that is resumed.
+                run.coordinator.output.mute();
+            }
+            run.coordinator.statistics = run.counts();
+            run.name_culprits()?;
+            run.conclude()
+        })?;
+        let closed = self.close_records(&outcome.statistics, self.last_time(), None);
+        let closed = if self.settings.is_recorded() {
+            self.peers.agree(Topic::Recording, closed).map(drop)
+        } else {
+            closed
+        };
+        Ok((outcome, saved.and(closed)))
     }
 
-    /// The time that the run has got to.
-    fn time(&self) -> f64 {
-        let reached = self.coordinator.gvt.time().min(self.settings.end.abs());
-        if reached.is_finite() { reached } else { f64::from_bits(self.latest) }
+    /// The time that the finish hooks see.
+    fn last_time(&self) -> u64 {
+        let is_endless = self.ending() == Some(Ending::NoEvents) && self.settings.end() == Key::MAX;
+        if is_endless { self.standing.latest } else { self.reached.time }
     }
 
     /// Asks all ranks what the processes are that have caused most rollbacks, as far as rank 0 knows.
@@ -50,13 +60,19 @@ impl<P: Process> Run<'_, P> {
     /// Runs the finish hooks, and gives every rank the digest and the statistics of the whole run.
     fn conclude(&mut self) -> Result<Outcome<P>, Error> {
         let (total, rank, ranks) = (self.settings.processes, self.peers.rank, self.peers.ranks);
-        let share = (ranks > 1).then(|| {
-            let members =
-                self.layouts.iter().flat_map(|layout| (0..layout.len).map(|index| layout.process_at(index)));
-            let mut processes = Vec::from_iter(members);
-            processes.sort();
-            Share { peers: self.peers.clone(), processes, total, digest: None }
+        let share = (ranks > 1).then(|| Share {
+            peers: self.peers.clone(),
+            processes: self.own_processes(),
+            total,
+            digest: None,
         });
+        let ending = self.ending().expect("the run has gone as far as it can");
+        let time = self.settings.clock.read(if ending == Ending::NoEvents {
+            self.standing.latest
+        } else {
+            self.reached.time
+        });
+        let (time, ticks) = (time.as_f64(), time.as_ticks());
         let count = share.as_ref().map_or(total, |share| share.processes.len());
         let processes =
             (0..count).map(|index| share.as_ref().map_or(index as u32, |share| share.processes[index]));
@@ -65,7 +81,8 @@ impl<P: Process> Run<'_, P> {
         let states = into_states(mem::take(&mut self.partitions), processes);
         let (mode, threads, statistics) =
             (self.settings.mode(), self.settings.threads(), Statistics::default());
-        let mut outcome = Outcome { states, streams, statistics, mode, threads, rank, ranks, share };
+        let mut outcome =
+            Outcome { states, streams, ending, time, ticks, statistics, mode, threads, rank, ranks, share };
         let digest = match self.coordinator.failure.take() {
             Some(failure) => Err(failure),
             None if ranks == 1 => Ok(0),
@@ -84,9 +101,12 @@ impl<P: Process> Run<'_, P> {
 
     /// Runs the hooks of this rank's processes up to the first that fails, and returns their streams.
     fn run_finish_hooks(&mut self, processes: impl ExactSizeIterator<Item = u32>) -> Vec<Clcg4> {
-        let time = self.time().to_bits();
+        let time = self.last_time();
         let (partitions, coordinator) = (&mut self.partitions, &mut self.coordinator);
-        partitions.iter_mut().for_each(Partition::close);
+        for partition in &mut *partitions {
+            partition.drop_pending();
+            partition.set_globals(&self.globals);
+        }
         let first = partitions[0].layout().clone();
         let mut streams = Vec::with_capacity(processes.len() * self.settings.streams);
         for process in processes {
@@ -102,7 +122,7 @@ impl<P: Process> Run<'_, P> {
                 break;
             }
         }
-        (self.connector)(&self.peers, &Mailboxes::new(0), 0, &mut |ranks| {
+        (self.connector)(&self.peers, &self.settings, &Mailboxes::new(0), 0, &mut |ranks| {
             let report = Report { failure: coordinator.failure_key(), ..Report::NOTHING };
             let (total, parcels) = ranks.drain(report, coordinator.pack());
             coordinator.unpack(parcels);
@@ -114,17 +134,26 @@ impl<P: Process> Run<'_, P> {
         streams
     }
 
-    fn close_records(&mut self, result: Result<&Statistics, &Error>) -> Result<(), Error> {
-        let mut closed = Ok(());
+    /// Completes the recorded files of a run that has failed, as far as that can be done.
+    pub(super) fn close_records_after(&mut self, error: &Error) {
+        let _ = self.name_culprits();
+        let time = Some(self.coordinator.gvt)
+            .filter(|&gvt| gvt != Key::MAX)
+            .map_or(self.standing.latest, |gvt| gvt.time);
+        let _ = self.close_records(&self.counts(), time, Some(error));
+    }
+
+    fn close_records(
+        &mut self,
+        statistics: &Statistics,
+        time: u64,
+        error: Option<&Error>,
+    ) -> Result<(), Error> {
+        let (time, is_cut_short) =
+            (self.settings.clock.read(time).as_f64(), self.ending().is_some_and(Ending::is_cut_short));
         if self.peers.rank == 0 {
-            let (time, statistics) = (self.time(), result.unwrap_or(&self.coordinator.statistics));
-            closed = self.coordinator.recorder.close(&self.settings, statistics, time, result.err());
+            self.coordinator.recorder.close(&self.settings, statistics, time, is_cut_short, error)?;
         }
-        let closed = closed.map_err(Error::from);
-        if self.settings.is_recorded() && result.is_ok() {
-            self.peers.agree(Topic::Recording, closed).map(drop)
-        } else {
-            closed
-        }
+        Ok(())
     }
 }

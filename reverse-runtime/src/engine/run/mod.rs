@@ -1,41 +1,82 @@
 //! The one driver of a run, on threads and on ranks.
 //!
 //! A run is a series of [stretches](stretch). Between two, no thread works and nothing is uncommitted, so that is
-//! where an optimistic run switches between all its partitions and a single sequential one.
+//! where the program looks at states, where checkpoints are saved, and where an optimistic run switches between
+//! all its partitions and a single sequential one.
 
 mod assignment;
+mod checkpoint;
 mod coordinator;
+mod drive;
 mod fallback;
 mod finish;
 mod memory;
 mod output;
+mod stop;
 mod stretch;
 mod threads;
 
+pub(crate) use checkpoint::{BySerde, GlobalCodec, Persistence};
 pub(crate) use coordinator::Observer;
 pub(crate) use finish::Recorded;
-pub(crate) use output::Sink;
+pub(crate) use output::Destination;
 
 use crate::engine::base::{Error, ErrorKind, Key, Statistics, panics};
 use crate::engine::config::{Layout, Settings, cores};
 use crate::engine::exchange::Request;
-use crate::engine::model::Process;
-use crate::engine::partition::{Partition, regroup};
+use crate::engine::model::{Global, Process};
+use crate::engine::outcome::Ending;
+use crate::engine::partition::{Partition, Standing, regroup};
 use crate::engine::ranks::{Connector, Peers, Topic, handshake};
 use coordinator::Coordinator;
-use output::Output;
+use output::{Mark, Output};
+use std::mem;
+use std::path::PathBuf;
 use std::sync::Arc;
-use std::{io, mem};
 
 /// What a run is made from, besides its ranks.
-pub(crate) struct Plan<'a, P: Process> {
+pub(crate) struct Plan<'a, P> {
     pub settings: Settings,
     pub build: Box<dyn Fn(usize) -> P + Send + Sync + 'a>,
-    pub sink: Option<Sink<'a>>,
+    pub globals: Vec<(Global, GlobalCodec)>,
+    pub persistence: Option<Arc<dyn Persistence<P>>>,
+    /// The checkpoint to go on from.
+    pub resume: Option<PathBuf>,
+    pub destination: Option<Destination<'a>>,
     pub observer: Option<Observer<'a>>,
 }
 
-pub(crate) struct Run<'a, P: Process> {
+/// A simulation that has [started](crate::Simulation::start), and is paused.
+///
+/// Between two calls, all that lies before [`now`](Self::now) has happened for good, and nothing else has. So what
+/// a program sees and does in a pause is the same in every mode. A pause costs the same however large the model is.
+///
+/// On several ranks, all must make the same calls in the same order, except those that take or give a state.
+///
+/// ```
+/// # use reverse_runtime::{Context, Process, Simulation, reversible};
+/// #[derive(Debug, Default)]
+/// struct Tank { litres: u64 }
+///
+/// #[reversible]
+/// impl Process for Tank {
+///     type Event = u64;
+///
+///     fn handle(&mut self, litres: &u64, _: &mut Context<u64>) {
+///         self.litres += litres;
+///     }
+/// }
+///
+/// let mut run = Simulation::new(4, |_| Tank::default()).threads(2).start()?;
+/// run.send(3, 10.0, 50)?;
+/// run.until(30.0)?;
+/// assert_eq!(run.state(3).litres, 50);
+/// run.state_mut(3).litres -= 20;
+/// assert_eq!(run.finish()?.states[3].litres, 30);
+/// # Ok::<(), reverse_runtime::Error>(())
+/// ```
+#[must_use = "a run does nothing more until it is told to"]
+pub struct Run<'a, P: Process> {
     settings: Settings,
     build: Box<dyn Fn(usize) -> P + Send + Sync + 'a>,
     peers: Arc<Peers>,
@@ -46,24 +87,39 @@ pub(crate) struct Run<'a, P: Process> {
     /// The threads that work on them.
     threads: usize,
     coordinator: Coordinator<'a>,
-    /// The time of the latest committed event on any rank.
-    latest: u64,
+    globals: Vec<Global>,
+    global_codecs: Vec<GlobalCodec>,
+    persistence: Option<Arc<dyn Persistence<P>>>,
+    /// Under the standard command line, a fingerprint of the model as built, to be held against a checkpoint's.
+    origin: Option<u64>,
+    /// All events below this have happened, and no others.
+    reached: Key,
+    /// Whether that is so. It is not if a conservative run was cut short while time stood still.
+    is_level: bool,
+    /// Where the partitions of all ranks stand.
+    standing: Standing,
+    /// What has ended the run from outside the model.
+    cut_short: Option<Ending>,
+    /// The message of the error after which the run cannot go on.
+    failure: Option<String>,
 }
 
 impl<'a, P: Process> Run<'a, P> {
-    /// A run whose processes are not built yet.
+    /// A run that has been resumed, or whose processes are not built yet.
     pub(crate) fn new(
         plan: Plan<'a, P>,
         peers: Arc<Peers>,
         connector: Connector<P::Event>,
     ) -> Result<Self, Error> {
-        let Plan { mut settings, build, sink, observer } = plan;
+        let Plan { mut settings, build, globals, persistence, resume, destination, observer } = plan;
         let model = std::any::type_name::<P>();
         settings.ranks = peers.ranks;
         let layouts = panics::quietly(|| handshake::agree(&peers, &settings, model))??;
         // The defaults ask the system, which is too slow for every step.
         (settings.mode, settings.threads) = (Some(settings.mode()), Some(settings.threads()));
-        let output = Output::new(sink.unwrap_or_else(|| Box::new(io::stdout())));
+        let output = Output::new(
+            destination.unwrap_or_else(|| Destination::Sink(Box::new(std::io::stdout()), Some(1))),
+        );
         let mut coordinator = Coordinator::new(&settings, peers.rank, output, observer);
         if settings.is_recorded() {
             let opened = coordinator.recorder.open(&settings, peers.rank, model);
@@ -75,21 +131,121 @@ impl<'a, P: Process> Run<'a, P> {
             threads = threads.min(cores());
         }
         let partitions = layouts.iter().map(|layout| Partition::new(&settings, layout.clone())).collect();
-        Ok(Self { settings, build, peers, connector, layouts, partitions, threads, coordinator, latest: 0 })
+        let (globals, global_codecs) = globals.into_iter().unzip();
+        let mut run = Self {
+            global_codecs,
+            persistence,
+            origin: None,
+            is_level: true,
+            settings,
+            build,
+            peers,
+            connector,
+            layouts,
+            partitions,
+            threads,
+            coordinator,
+            globals,
+            reached: Key::MIN,
+            standing: Standing::EMPTY,
+            cut_short: None,
+            failure: None,
+        };
+        run.guarded(|run| {
+            run.prepare_checkpoints(resume.is_some())?;
+            match resume.zip(run.persistence.clone()) {
+                Some((path, persistence)) => persistence.restore(run, &path),
+                None => run.open_output(None),
+            }
+        })?;
+        Ok(run)
     }
 
-    /// Handles the events below `limit`, and leaves the partitions settled.
+    fn open_output(&mut self, mark: Option<Mark>) -> Result<(), Error> {
+        let opened = if self.peers.rank == 0 { self.coordinator.output.open(mark) } else { Ok(()) };
+        self.peers.agree(Topic::Recording, opened.map_err(|error| ErrorKind::Output(error).into())).map(drop)
+    }
+
+    /// Does something that may run the model's code. After an error, the run refuses all further work.
+    fn guarded<T>(&mut self, work: impl FnOnce(&mut Self) -> Result<T, Error>) -> Result<T, Error> {
+        self.check_usable()?;
+        panics::quietly(|| work(self)).unwrap_or_else(|panic| Err(panic.into())).inspect_err(|error| {
+            self.failure = Some(error.to_string());
+            self.close_records_after(error);
+        })
+    }
+
+    fn check_usable(&self) -> Result<(), ErrorKind> {
+        let refusal = |failure| ErrorKind::InvalidSetting(format!("the run has already failed: {failure}"));
+        self.failure.as_ref().map_or(Ok(()), |failure| Err(refusal(failure)))
+    }
+
+    /// Where the model ends the run, as far as is known.
+    fn end(&self) -> Key {
+        self.settings.end().min(self.standing.stop.limit).max(Key::AFTER_STARTS)
+    }
+
+    /// Handles the events below `limit`, unless the run ends first, and leaves the partitions settled.
     fn advance(&mut self, limit: Key) -> Result<(), Error> {
+        if self.peers.exchange(Topic::Advancing, limit)?.iter().any(|other| *other != limit) {
+            return Err(
+                ErrorKind::Ranks("the ranks were told to run until different times".to_owned()).into()
+            );
+        }
+        let limit = limit.max(Key::AFTER_STARTS);
         self.coordinator.end_pause();
-        loop {
-            match self.stretch(limit.max(Key::AFTER_STARTS))? {
-                Request::None => return Ok(()),
-                Request::Switch => self.switch()?,
-                Request::Interrupt => {
-                    return Err(ErrorKind::Interrupted { time: self.coordinator.gvt.time() }.into());
-                }
+        while self.cut_short.is_none() && self.reached < limit.min(self.end()) {
+            let request = self.run_to(limit)?;
+            if request == Request::None {
+                self.reach(limit.min(self.end()));
+                break;
+            }
+            let again = self.level(limit)?;
+            if self.standing.next == Key::MAX {
+                break;
+            }
+            self.cut_short = match request.max(again) {
+                Request::Interrupt => Some(Ending::Interrupted),
+                Request::WallTime => Some(Ending::WallTime),
+                _ => None,
+            };
+            if self.cut_short.is_none() {
+                self.save_in_passing();
             }
         }
+        Ok(())
+    }
+
+    /// Runs stretches up to `limit`, or to a request that the program can see.
+    fn run_to(&mut self, limit: Key) -> Result<Request, Error> {
+        loop {
+            match self.stretch(limit.min(self.end()))? {
+                Request::Switch => self.switch()?,
+                request => return Ok(request),
+            }
+        }
+    }
+
+    /// After a request, some partitions may have run further than others for good, or be amid the events of one
+    /// instant. This goes on to the next time at which all stand level, unless that is given up on a further request.
+    fn level(&mut self, limit: Key) -> Result<Request, Error> {
+        let after_latest = self.standing.latest.checked_add(1).map_or(Key::MAX, Key::before);
+        self.coordinator.is_levelling = true;
+        let request = self.run_to(after_latest.max(self.coordinator.gvt).min(limit))?;
+        self.coordinator.is_levelling = false;
+        self.is_level = request == Request::None || !self.settings.mode().is_conservative();
+        let next = self.standing.next;
+        let is_between_instants = request == Request::None && next != Key::MAX;
+        self.reach(
+            if is_between_instants { Key::before(next.time) } else { next }.min(limit).min(self.end()),
+        );
+        Ok(request)
+    }
+
+    fn reach(&mut self, key: Key) {
+        // With no events left the clock stays at the last, from where one from outside can move it on.
+        let key = if key == Key::MAX { Key::before(self.standing.latest) } else { key };
+        self.reached = self.reached.max(key);
     }
 
     /// Deals all processes and events to a single sequential partition, or back to the optimistic ones.
@@ -110,7 +266,7 @@ impl<'a, P: Process> Run<'a, P> {
     /// The statistics of this rank so far.
     fn counts(&self) -> Statistics {
         let (mut counts, mut present) = (self.coordinator.statistics.clone(), Statistics::default());
-        self.partitions.iter().for_each(|partition| present.add(&partition.counts));
+        self.partitions.iter().for_each(|partition| present.add(&partition.counts()));
         counts.append(&present);
         counts
     }

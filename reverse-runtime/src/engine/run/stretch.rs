@@ -7,7 +7,7 @@ use crate::engine::base::{Error, Key, Mutex, Padded, panics};
 use crate::engine::config::Mode;
 use crate::engine::exchange::{Decision, Gvt, Mailboxes, Report, Reporter, Request, Transport, disturb};
 use crate::engine::model::Process;
-use crate::engine::partition::{Partition, World};
+use crate::engine::partition::{Partition, Standing, World};
 use crate::engine::ranks::{Parcel, Ranks, Rounds, Topic};
 
 impl<P: Process> Run<'_, P> {
@@ -23,8 +23,9 @@ impl<P: Process> Run<'_, P> {
             Some(seed) => Box::new(disturb::SlowTransport::new(partitions.len(), seed)),
             None => Box::new(Mailboxes::new(partitions.len())),
         };
+        partitions.iter_mut().for_each(|partition| partition.set_globals(&self.globals));
         let threads = Threads::new(self.threads.min(partitions.len()), partitions.len(), settings);
-        (self.connector)(&self.peers, &*local, partitions.len(), &mut |ranks| {
+        (self.connector)(&self.peers, settings, &*local, partitions.len(), &mut |ranks| {
             let world = World { settings, mode, build: &*self.build, transport: ranks.transport() };
             match work(&threads, partitions, &world, coordinator, ranks) {
                 Ok(handovers) => coordinator.statistics.handovers += handovers,
@@ -36,17 +37,15 @@ impl<P: Process> Run<'_, P> {
 
         // A partition may have gone a step beyond the last round, and failed there.
         let has_failed = coordinator.decision == Decision::Fail || coordinator.failure_key() == Key::MIN;
-        let latest = partitions.iter().map(|partition| partition.latest).max().unwrap_or(0);
-        let own = coordinator
-            .failure
-            .take_if(|_| has_failed)
-            .map_or(Ok((latest, coordinator.failure.is_some())), Err);
-        let all = self.peers.agree(Topic::Pausing, own)?;
-        self.latest = all.iter().map(|&(latest, _)| latest).max().unwrap_or(0);
+        let own = match coordinator.failure.take_if(|_| has_failed) {
+            Some(failure) => Err(failure),
+            None => Ok(partitions.iter_mut().map(Partition::standing).fold(Standing::EMPTY, Standing::merge)),
+        };
+        // Partitions that have been replaced have left their part in the standing.
+        let earlier = Standing { next: Key::MAX, ..self.standing };
+        self.standing = self.peers.agree(Topic::Pausing, own)?.into_iter().fold(earlier, Standing::merge);
         match self.coordinator.decision {
-            Decision::Pause(Request::Switch) if all.iter().any(|&(_, will_fail)| will_fail) => {
-                self.stretch(limit)
-            }
+            Decision::Pause(Request::Switch) if self.standing.will_fail => self.stretch(limit),
             Decision::Pause(request) => Ok(request),
             _ => unreachable!("the threads stop for a pause or for some rank's error"),
         }
@@ -75,8 +74,8 @@ fn work<P: Process>(
             if is_busy && !partition.has_waited(world.settings.gvt_interval) || !gvt.is_due(reporter) {
                 return (is_busy, false);
             }
-            let report = Report { threads: working as u64, ..partition.report(world.transport) };
-            (is_busy, gvt.report(reporter, report, |coordinator, gvt| coordinator.collect(partition, gvt)))
+            let report = partition.report(world.transport, working);
+            (is_busy, gvt.report(reporter, &report, |coordinator, gvt| coordinator.collect(partition, gvt)))
         });
         let (is_busy, was_last_report) = match step {
             Ok(both) => both,
@@ -133,7 +132,9 @@ fn settle<P: Process>(
     // A rank that had to halt may have missed the last GVT, and so have sent less than the others.
     coordinator.release(total.least);
     if coordinator.decision != Decision::Fail {
-        partitions.iter_mut().for_each(|partition| partition.collect_mail(ranks.transport()));
+        let collect =
+            || partitions.iter_mut().for_each(|partition| partition.collect_mail(ranks.transport()));
+        panics::catch(collect).unwrap_or_else(|panic| coordinator.give_up(panics::describe(panic).into()));
     }
     ranks.close(&mut coordinator.statistics).unwrap_or_else(|breakdown| coordinator.give_up(breakdown));
 }

@@ -4,7 +4,7 @@
 mod launched;
 #[cfg(feature = "mpi")]
 mod mpirun;
-mod scale;
+pub mod scale;
 mod scenarios;
 
 use reverse_runtime::__private::on_simulated_ranks;
@@ -38,6 +38,9 @@ scenarios![
     samples_grow_to_the_statistics_of_the_run,
     the_sender_of_stragglers_is_named_even_if_the_run_fails,
     a_file_that_rank_0_cannot_write_stops_every_rank,
+    a_checkpoint_moves_between_one_rank_and_several,
+    a_limit_on_wall_time_leaves_the_states_of_one_instant,
+    ranks_that_pause_at_different_times_are_told,
 ];
 
 #[test]

@@ -12,7 +12,7 @@ use std::time::Duration;
 
 thread_local! {
     /// The bytes that this thread has taken and not given back, and the most that it has had.
-    static HELD: Cell<(isize, isize)> = const { Cell::new((0, 0)) };
+    pub static HELD: Cell<(isize, isize)> = const { Cell::new((0, 0)) };
 }
 
 struct Counting;

@@ -6,11 +6,13 @@ use reverse_runtime::{Context, ErrorKind, Mode, Placement, Process, Simulation, 
 use serde::{Deserialize, Serialize};
 use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 
+pub use crate::checkpoints::a_checkpoint_moves_between_one_rank_and_several;
 pub use crate::placement::ranks_take_consecutive_parts_of_a_file;
 pub use crate::profile::every_mode_gives_the_profile_that_the_model_computes;
 pub use crate::stats::{
     samples_grow_to_the_statistics_of_the_run, the_sender_of_stragglers_is_named_even_if_the_run_fails,
 };
+pub use crate::stopping::a_limit_on_wall_time_leaves_the_states_of_one_instant;
 
 const PARALLEL: [Mode; 4] = [Mode::Optimistic, Mode::Conservative, Mode::Quanta, Mode::NullMessage];
 
@@ -192,4 +194,10 @@ pub fn a_model_that_cannot_fit_ends_every_rank(_: usize) {
     let explosion = script(4, |(): &mut (), _: Option<&()>, ctx| (0..4).for_each(|_| ctx.send(3, 1.0, ())));
     let error = explosion.memory_limit(500_000).distributable().run().unwrap_err();
     assert!(matches!(error.kind(), ErrorKind::OutOfMemory { limit: Some(500_000), .. }), "{error}");
+}
+
+pub fn ranks_that_pause_at_different_times_are_told(ranks: usize) {
+    let mut run = ring(4).output(std::io::sink()).start().unwrap();
+    let error = run.until(1.0 + run.rank() as f64).err().map(|error| error.to_string());
+    assert_eq!(error.as_deref(), (ranks > 1).then_some("the ranks were told to run until different times"));
 }

@@ -59,6 +59,13 @@ impl<E> Bottom<E> {
         self.events.push(first);
     }
 
+    /// Adds an event, at a cost in proportion to the number that come before it.
+    #[inline]
+    pub fn insert(&mut self, envelope: Envelope<E>) {
+        let later = self.events.iter().rposition(|other| envelope.key < other.key);
+        self.events.insert(later.map_or(0, |later| later + 1), envelope);
+    }
+
     /// Sorts a bucket, whose times lie in `least..=greatest`, into this bottom, which must be empty.
     pub(super) fn fill(&mut self, bucket: &mut Bucket<E>, (least, greatest): (u64, u64), pool: &mut Pool<E>) {
         let len = bucket.len();

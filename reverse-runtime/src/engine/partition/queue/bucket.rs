@@ -1,6 +1,6 @@
 //! Unsorted lists of events, made of equal chunks so that memory follows the number of events.
 
-use crate::engine::base::{Envelope, os};
+use crate::engine::base::{Clock, Envelope, os};
 use std::mem;
 use std::vec::Drain;
 
@@ -95,13 +95,26 @@ impl<E> Bucket<E> {
         self.tail.iter().for_each(|envelope| visit(envelope.key.time));
     }
 
+    pub fn iter(&self) -> impl Iterator<Item = &Envelope<E>> {
+        self.full.iter().flatten().chain(&self.tail)
+    }
+
     /// The least and the greatest time. Being the first pass over a bucket, it also fetches it.
     #[inline]
-    pub fn span(&self) -> (u64, u64) {
+    pub fn span(&self, clock: Clock) -> (u64, u64) {
+        if clock == Clock::Ticks {
+            return self.span_as(u64::MAX, |time| time);
+        }
         // As floats, for which the compiler makes no branch.
-        let (mut least, mut greatest) = (f64::INFINITY, 0.0);
+        let (least, greatest) = self.span_as(f64::INFINITY, f64::from_bits);
+        (least.to_bits(), greatest.to_bits())
+    }
+
+    #[inline]
+    fn span_as<T: Copy + Default + PartialOrd>(&self, top: T, read: impl Fn(u64) -> T) -> (T, T) {
+        let (mut least, mut greatest) = (top, T::default());
         let mut visit = |envelope: &Envelope<E>| {
-            let time = f64::from_bits(envelope.key.time);
+            let time = read(envelope.key.time);
             least = if least < time { least } else { time };
             greatest = if greatest > time { greatest } else { time };
         };
@@ -115,7 +128,7 @@ impl<E> Bucket<E> {
             chunk.iter().for_each(&mut visit);
         }
         self.tail.iter().for_each(visit);
-        (least.to_bits(), greatest.to_bits())
+        (least, greatest)
     }
 
     /// Empties the bucket. `take` gets the time of the next event, and must take that one at least. Each chunk returns

@@ -2,7 +2,8 @@
 //!
 //! Events wait unsorted in the buckets of a rung. The earliest bucket is *opened*: sorted into the
 //! *bottom* if it is small, or else spread over a finer rung. Events that arrive for a time whose bucket is
-//! already open, stragglers included, go to a heap; if that happens often, the front is spread again.
+//! already open, stragglers included, go into the bottom if they are among its first few, and else to a heap;
+//! if that happens often, the front is spread again.
 //! Each fallback ends in a comparison sort or the heap, so no distribution costs more than `log n` an event.
 
 mod bottom;
@@ -11,7 +12,7 @@ mod rung;
 #[cfg(test)]
 mod tests;
 
-use crate::engine::base::{Envelope, Key};
+use crate::engine::base::{Clock, Envelope, Key};
 pub(super) use bottom::Bottom;
 use bucket::{Bucket, Pool};
 use rung::Rung;
@@ -40,10 +41,11 @@ pub(super) struct Queue<E> {
     rungs: Vec<Rung<E>>,
     spare_rungs: Vec<Rung<E>>,
     pool: Pool<E>,
+    pub clock: Clock,
 }
 
 impl<E> Queue<E> {
-    pub fn new() -> Self {
+    pub fn new(clock: Clock) -> Self {
         Self {
             bottom: Bottom::new(),
             heap: BinaryHeap::new(),
@@ -51,9 +53,10 @@ impl<E> Queue<E> {
             fullness: 1.5,
             through_heap: 0,
             through_bottom: 0,
-            rungs: vec![Rung::new()],
+            rungs: vec![Rung::new(clock)],
             spare_rungs: Vec::new(),
             pool: Pool::new(),
+            clock,
         }
     }
 
@@ -102,9 +105,14 @@ impl<E> Queue<E> {
     }
 
     fn push_to_front(&mut self, envelope: Envelope<E>) {
+        self.through_heap += 1;
+        if self.bottom.peek(HANDFUL - 1).is_none_or(|later| envelope.key < later.key)
+            && self.bottom.len() < LONGEST_BOTTOM
+        {
+            return self.bottom.insert(envelope);
+        }
         self.heap.push(Earliest(envelope));
         self.heap_pushes += 1;
-        self.through_heap += 1;
         // By now the pushes have paid for moving everything.
         let front = self.heap.len() + self.bottom.len();
         if self.heap_pushes > 32 + front / 2 && front > HANDFUL && self.rungs.len() < MOST_RUNGS {
@@ -120,7 +128,7 @@ impl<E> Queue<E> {
         if self.heap.iter().all(|other| Some(other.0.key.time) == time) {
             return;
         }
-        let mut rung = Rung::new();
+        let mut rung = Rung::new(self.clock);
         let front = self.heap.drain().map(|first| first.0).chain(std::iter::from_fn(|| self.bottom.pop()));
         front.for_each(|envelope| rung.buckets[0].push(envelope, &mut self.pool));
         self.rungs.push(rung);
@@ -167,7 +175,7 @@ impl<E> Queue<E> {
             let is_last = index == rung.last;
             rung.next += 1;
             let events = rung.buckets[index].len();
-            let span = rung.buckets[index].span();
+            let span = rung.buckets[index].span(self.clock);
             if !is_last && (events <= LONGEST_BOTTOM || span.0 == span.1) {
                 self.through_bottom += events;
                 return self.bottom.fill(&mut rung.buckets[index], span, &mut self.pool);
@@ -178,7 +186,7 @@ impl<E> Queue<E> {
                 self.spare_rungs.extend(self.rungs.pop().filter(|rung| rung.last > 0));
             }
             if events > HANDFUL && self.rungs.len() < MOST_RUNGS {
-                let mut finer = self.spare_rungs.pop().unwrap_or_else(Rung::new);
+                let mut finer = self.spare_rungs.pop().unwrap_or_else(|| Rung::new(self.clock));
                 self.adapt_fullness();
                 finer.spread(&mut bucket, span.0, self.fullness, &mut self.pool);
                 self.rungs.push(finer);
@@ -200,6 +208,12 @@ impl<E> Queue<E> {
             };
             self.fullness = (self.fullness * factor).clamp(0.5, 6.0);
         }
+    }
+
+    /// Every event, in no order.
+    pub fn iter(&self) -> impl Iterator<Item = &Envelope<E>> {
+        let buckets = self.rungs.iter().flat_map(|rung| &rung.buckets).flat_map(Bucket::iter);
+        self.bottom.events().iter().chain(self.heap.iter().map(|first| &first.0)).chain(buckets)
     }
 
     /// Hands over every event, in no order.

@@ -1,6 +1,7 @@
 //! A row of buckets of equal width in time.
 
 use super::bucket::{Bucket, Pool};
+use crate::engine::base::Clock;
 
 /// How many times are sampled to estimate the median.
 const SAMPLE: usize = 31;
@@ -10,7 +11,8 @@ const REACH: usize = 10;
 pub(super) const FULLEST: usize = 1024;
 
 pub(super) struct Rung<E> {
-    start: f64,
+    clock: Clock,
+    start: u64,
     buckets_per_time: f64,
     /// The first bucket that has not been opened.
     pub next: usize,
@@ -23,15 +25,15 @@ pub(super) struct Rung<E> {
 
 impl<E> Rung<E> {
     /// A rung of one bucket, which takes every time.
-    pub fn new() -> Self {
+    pub fn new(clock: Clock) -> Self {
         let buckets = vec![Bucket::default()];
-        Self { start: 0.0, buckets_per_time: 0.0, next: 0, last: 0, last_position: 0.0, buckets }
+        Self { clock, start: 0, buckets_per_time: 0.0, next: 0, last: 0, last_position: 0.0, buckets }
     }
 
     /// Never decreases with `time`, whatever the rounding, which is all that the order depends on.
     #[inline(always)]
     pub fn bucket_of(&self, time: u64) -> usize {
-        let position = (f64::from_bits(time) - self.start) * self.buckets_per_time;
+        let position = self.clock.distance(self.start, time) * self.buckets_per_time;
         let position = if position > 0.0 { position } else { 0.0 };
         let position = if position < self.last_position { position } else { self.last_position };
         // Adding 2^52 leaves the rounded number in the low bits, at less cost than a cast.
@@ -44,12 +46,12 @@ impl<E> Rung<E> {
     pub fn spread(&mut self, source: &mut Bucket<E>, least: u64, fullness: f64, pool: &mut Pool<E>) {
         let events = source.len();
         let mut sample: [u64; SAMPLE] = std::array::from_fn(|index| source.time_at(index * events / SAMPLE));
-        let median = f64::from_bits(*sample.select_nth_unstable(SAMPLE / 2).1);
+        let median = *sample.select_nth_unstable(SAMPLE / 2).1;
 
         let per_bucket = (((events as f64).sqrt() * fullness) as usize).clamp(4, FULLEST);
         let to_median = (events / 2).div_ceil(per_bucket);
-        self.start = f64::from_bits(least);
-        self.buckets_per_time = (to_median as f64 / (median - self.start)).min(f64::MAX);
+        self.start = least;
+        self.buckets_per_time = (to_median as f64 / self.clock.distance(least, median)).min(f64::MAX);
         self.next = 0;
         self.last = if median > self.start { to_median * REACH } else { 1 };
         self.last_position = self.last as f64;

@@ -1,0 +1,69 @@
+//! A stream of bytes from one rank to rank 0, while the run is paused.
+
+use super::network::{LONGEST_MESSAGE, Network};
+use super::peers::Peers;
+use std::io::{self, Write};
+use std::thread;
+
+/// The sender's end. An empty message ends the stream, when this is dropped.
+struct Funnel<'n> {
+    network: &'n mut dyn Network,
+    message: Vec<u8>,
+}
+
+impl Funnel<'_> {
+    fn send(&mut self) {
+        while !self.network.try_send(0, &mut self.message) {
+            self.network.is_flushed();
+            thread::yield_now();
+        }
+    }
+}
+
+impl Write for Funnel<'_> {
+    fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
+        if self.message.len() == LONGEST_MESSAGE {
+            self.send();
+        }
+        let taken = bytes.len().min(LONGEST_MESSAGE - self.message.len());
+        self.message.extend_from_slice(&bytes[..taken]);
+        Ok(taken)
+    }
+
+    fn flush(&mut self) -> io::Result<()> {
+        Ok(())
+    }
+}
+
+impl Drop for Funnel<'_> {
+    fn drop(&mut self) {
+        if !self.message.is_empty() {
+            self.send();
+        }
+        self.send();
+        while !self.network.is_flushed() {
+            thread::yield_now();
+        }
+    }
+}
+
+impl Peers {
+    /// Sends what `write` writes to rank 0, which must [receive](Self::receive_stream) it.
+    pub(crate) fn send_stream<T>(&self, write: impl FnOnce(&mut dyn Write) -> T) -> T {
+        let mut line = self.line().expect("there are several ranks");
+        write(&mut Funnel { network: &mut *line.network, message: Vec::new() })
+    }
+
+    /// Copies the stream of the one rank that sends to `sink`. It reads to the end even if that fails.
+    pub(crate) fn receive_stream(&self, sink: &mut dyn Write) -> io::Result<()> {
+        let mut line = self.line().expect("there are several ranks");
+        let (mut message, mut written) = (Vec::new(), Ok(()));
+        loop {
+            match line.network.receive(&mut message) {
+                Some(_) if message.is_empty() => return written,
+                Some(_) => written = written.and_then(|()| sink.write_all(&message)),
+                None => thread::yield_now(),
+            }
+        }
+    }
+}
