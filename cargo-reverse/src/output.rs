@@ -2,6 +2,7 @@
 
 use crate::failure::{Failure, Result};
 use clap::builder::styling::{AnsiColor, Style};
+use reverse_runtime::__private::replace_file;
 use std::io::{self, Write};
 use std::path::{Path, PathBuf};
 use std::{fmt, fs};
@@ -54,13 +55,7 @@ pub fn print(text: &str) -> Result {
 }
 
 pub fn write_file(path: &Path, contents: &[u8]) -> Result {
-    // A rename would replace a link or a device itself.
-    let target = fs::canonicalize(path).unwrap_or_else(|_| path.to_owned());
-    let written = match fs::metadata(&target) {
-        Ok(found) if !found.is_file() => fs::write(&target, contents),
-        _ => atomically(&target, |draft| fs::write(draft, contents)),
-    };
-    written.map_err(Failure::cannot("write", path))
+    replace_file(path, |file| file.write_all(contents)).map_err(Failure::cannot("write", path))
 }
 
 /// Lets `make` create a file or a directory beside `path`, and then moves that into place.

@@ -9,14 +9,14 @@ const JOBS_PER_SERVER: usize = 4;
 const MEAN_SERVICE_TIME: f64 = 1.0;
 const TRAVEL_TIME: f64 = 0.5;
 
-// Serde carries events between MPI ranks.
+// Serde carries events between MPI ranks, and puts events and states in checkpoints.
 #[derive(Debug, Serialize, Deserialize)]
 enum Event {
     Arrival,
     Finished,
 }
 
-#[derive(Debug, Default)]
+#[derive(Debug, Default, Serialize, Deserialize)]
 struct Server {
     jobs: u32,
     served: u64,
@@ -60,7 +60,7 @@ fn begin_service(ctx: &mut Context<Event>) {
 }
 
 fn model(servers: usize) -> Simulation<'static, Server> {
-    Simulation::new(servers, |_| Server::default()).lookahead(TRAVEL_TIME).distributable()
+    Simulation::new(servers, |_| Server::default()).lookahead(TRAVEL_TIME).distributable().checkpointable()
 }
 
 /// A network of servers.

@@ -3,11 +3,11 @@
 //! It shows a handler with several kinds of event, an overwritten flag, a float sum that is undone bit
 //! for bit, and output that appears only for events that really happen.
 
-use reverse_runtime::{Context, Process, Simulation, reversible};
+use reverse_runtime::{Context, Process, Shared, Simulation, reversible};
 use serde::{Deserialize, Serialize};
 
 /// The parameters of the model.
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, Serialize, Deserialize)]
 pub struct Parameters {
     /// The number of airports.
     pub airports: usize,
@@ -25,9 +25,10 @@ pub struct Parameters {
 
 impl Parameters {
     /// The model.
-    pub fn simulation(&self) -> Simulation<'_, Airport<'_>> {
-        let airport = |_| Airport {
-            parameters: self,
+    pub fn simulation(&self) -> Simulation<'static, Airport> {
+        let parameters = Shared::new(self.clone());
+        let airport = move |_| Airport {
+            parameters: parameters.clone(),
             in_the_air: 0,
             on_the_ground: 0,
             runway_free: true,
@@ -35,7 +36,7 @@ impl Parameters {
             time_in_the_air: 0.0,
             last_event: 0.0,
         };
-        Simulation::new(self.airports, airport).lookahead(self.flight_time).distributable()
+        Simulation::new(self.airports, airport).lookahead(self.flight_time).distributable().checkpointable()
     }
 }
 
@@ -51,9 +52,9 @@ pub enum Flight {
 }
 
 /// An airport with one runway.
-#[derive(Clone, Debug)]
-pub struct Airport<'a> {
-    parameters: &'a Parameters,
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub struct Airport {
+    parameters: Shared<Parameters>,
     /// Aircraft that are landing or waiting to.
     pub in_the_air: u32,
     /// Aircraft that have landed and not left.
@@ -66,7 +67,7 @@ pub struct Airport<'a> {
     last_event: f64,
 }
 
-impl Airport<'_> {
+impl Airport {
     /// Sends an aircraft to another airport. From a lone airport it leaves the model.
     fn fly_on(&self, ctx: &mut Context<Flight>) {
         let airports = ctx.processes();
@@ -79,7 +80,7 @@ impl Airport<'_> {
 }
 
 #[reversible(reads(fly_on))]
-impl Process for Airport<'_> {
+impl Process for Airport {
     type Event = Flight;
 
     fn start(&mut self, ctx: &mut Context<Flight>) {

@@ -9,7 +9,7 @@ use reverse_runtime::{Context, Error, Outcome, Process, Simulation, reversible};
 use serde::{Deserialize, Serialize};
 
 /// The parameters of the model.
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy, Debug, Serialize, Deserialize)]
 pub struct Parameters {
     /// The number of switches.
     pub switches: usize,
@@ -51,7 +51,7 @@ pub enum Event {
 }
 
 /// A switch and its source.
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, Serialize, Deserialize)]
 pub struct Switch {
     /// The parameters.
     pub parameters: Parameters,

@@ -1,7 +1,10 @@
 //! Optimistic against conservative, as the lookahead shrinks.
 
+use crate::Options;
 use crate::measure::{Result, compare, heading, phold};
-use crate::{Options, plot};
+use plotters::style::RGBColor;
+use reverse_examples::study::plot::{self, Curve, Panel};
+use reverse_runtime::__private::replace_file;
 
 const LOOKAHEADS: [f64; 7] = [0.001, 0.003, 0.01, 0.03, 0.1, 0.3, 0.9];
 const MODES: [&str; 5] = ["sequential", "optimistic", "conservative", "quanta", "null-message"];
@@ -21,11 +24,17 @@ pub fn table(options: &Options) -> Result<()> {
         lines.iter_mut().zip(all).for_each(|((_, points), runs)| points.push(runs.rate()));
     }
     if let Some(path) = &options.plot {
-        let labels = ["lookahead, as a share of the mean delay", "million committed events per second"];
-        let draft = path.with_extension("draft");
-        let written = std::fs::write(&draft, plot::lines_over_log_axis(&LOOKAHEADS, &lines, labels));
-        written
-            .and_then(|()| std::fs::rename(&draft, path))
+        let colours =
+            [plot::THEORY, plot::SECOND, plot::MODEL, RGBColor(0, 158, 115), RGBColor(204, 121, 167)];
+        let curves = lines.into_iter().zip(colours).map(|((name, rates), colour)| Curve {
+            name,
+            colour,
+            points: LOOKAHEADS.map(f64::log10).into_iter().zip(rates).collect(),
+        });
+        let panel = Panel { label: "million committed events per second", curves: curves.collect() };
+        let picture =
+            plot::panels("PHOLD on two threads", "log10 of the lookahead over the mean delay", &[panel])?;
+        replace_file(path, |file| file.write_all(picture.as_bytes()))
             .map_err(|error| format!("{}: {error}", path.display()))?;
     }
     Ok(())

@@ -2,12 +2,12 @@
 //!
 //! Every measurement is a fresh process. Runs that are compared take turns, and medians are reported.
 
+mod driving;
 mod lookahead;
 mod measure;
 mod models;
 mod peers;
 mod placement;
-mod plot;
 mod port;
 #[cfg(feature = "mpi")]
 mod ranks;
@@ -44,6 +44,8 @@ enum Table {
     Shared,
     /// Optimistic against conservative, over lookahead
     Lookahead,
+    /// What timers, pauses and checkpoints cost
+    Driving,
     /// pcs, torus, radio and plasma on two threads, and their logs
     Models,
     /// radio against a plain loop, and its memory
@@ -120,6 +122,7 @@ impl Options {
             Table::Placement => placement::strategies(self),
             Table::Prediction => placement::prediction(self),
             Table::Lookahead => lookahead::table(self),
+            Table::Driving => driving::tables(self),
         }
     }
 }

@@ -107,7 +107,7 @@ impl Savable for Switch {}
 
 with_other_undo!(Copying<P: Savable> { undo_by_copy!(); });
 
-impl ByHand for Phold<'_> {
+impl ByHand for Phold {
     fn forward(&mut self, event: &(), ctx: &mut Context<()>, _: &mut Tape) {
         self.handle(event, ctx);
     }

@@ -66,7 +66,7 @@ fn main() -> ExitCode {
         work: flags.work,
     };
     let Some(topology) = flags.topology else {
-        return cli.run(parameters.simulation::<Phold>().end(END), |_, _| Ok(()));
+        return cli.run(parameters.simulation::<Phold>().checkpointable().end(END), |_, _| Ok(()));
     };
     let network = Network::new(parameters, topology, flags.alpha);
     cli.run(network.simulation().end(END), |_, _| Ok(()))

@@ -28,7 +28,7 @@ struct Flags {
 fn main() -> ExitCode {
     let (cli, Flags { switches, buffer, arrival_rate, service_rate, link_delay }) = Cli::parse();
     let parameters = Parameters { switches, buffer: buffer as usize, arrival_rate, service_rate, link_delay };
-    cli.run(parameters.simulation::<Switch>().end(1000.0), |outcome, summary| {
+    cli.run(parameters.simulation::<Switch>().checkpointable().end(1000.0), |outcome, summary| {
         let (arrived, lost) = arrived_and_lost(outcome)?;
         summary.add("packets", arrived).add("lost", lost).add("loss_rate", lost as f64 / arrived as f64);
         summary.add("expected_loss_rate", parameters.expected_loss_rate());

@@ -9,11 +9,11 @@ mod results;
 
 pub use results::{Results, draw};
 
-use reverse_runtime::{Context, Process, Simulation, reversible};
+use reverse_runtime::{Context, Process, Shared, Simulation, reversible};
 use serde::{Deserialize, Serialize};
 
 /// The parameters of the model. Times are in seconds, and all but the last two are exponential.
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy, Debug, Serialize, Deserialize)]
 pub struct Parameters {
     /// The number of cells.
     pub cells: usize,
@@ -35,11 +35,13 @@ pub struct Parameters {
 
 impl Parameters {
     /// The model.
-    pub fn simulation(&self) -> Simulation<'_, Cell<'_>> {
+    pub fn simulation(&self) -> Simulation<'static, Cell> {
         let rows = (1..=self.cells.isqrt()).rfind(|&rows| self.cells.is_multiple_of(rows)).unwrap_or(1);
         let columns = self.cells / rows;
-        let cell = move |_| Cell { parameters: self, columns, busy: 0, counts: Counts::default() };
-        Simulation::new(self.cells, cell).lookahead(self.handoff_time).distributable()
+        let parameters = Shared::new(*self);
+        let cell =
+            move |_| Cell { parameters: parameters.clone(), columns, busy: 0, counts: Counts::default() };
+        Simulation::new(self.cells, cell).lookahead(self.handoff_time).distributable().checkpointable()
     }
 
     /// About the most memory that a run takes, in bytes.
@@ -87,9 +89,9 @@ pub struct Counts {
 }
 
 /// A cell's base station.
-#[derive(Clone, Debug)]
-pub struct Cell<'a> {
-    parameters: &'a Parameters,
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub struct Cell {
+    parameters: Shared<Parameters>,
     /// The width of the torus, which is as near to a square as the number of cells allows.
     columns: usize,
     /// The channels in use.
@@ -98,7 +100,7 @@ pub struct Cell<'a> {
     pub counts: Counts,
 }
 
-impl Cell<'_> {
+impl Cell {
     fn time_to_leave(&self, ctx: &mut Context<Phone>) -> f64 {
         self.parameters.move_gap.map_or(f64::INFINITY, |mean| ctx.now() + ctx.rng().exponential(mean))
     }
@@ -132,7 +134,7 @@ impl Cell<'_> {
 }
 
 #[reversible(reads(schedule))]
-impl Process for Cell<'_> {
+impl Process for Cell {
     type Event = Phone;
 
     fn start(&mut self, ctx: &mut Context<Phone>) {

@@ -27,7 +27,7 @@ pub struct Results {
 
 impl Results {
     /// Sums up the final states of a run.
-    pub fn new(parameters: &Parameters, outcome: &Outcome<Cell<'_>>) -> Result<Self> {
+    pub fn new(parameters: &Parameters, outcome: &Outcome<Cell>) -> Result<Self> {
         let cells = outcome.gather(|cell| cell.counts)?;
         let total = |count: fn(&Counts) -> u64| cells.iter().map(count).sum::<u64>();
         let (call_attempts, handoffs) = (total(|counts| counts.attempts), total(|counts| counts.handoffs));

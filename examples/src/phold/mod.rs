@@ -5,10 +5,11 @@
 
 pub mod topology;
 
-use reverse_runtime::{Context, Process, Simulation, reversible};
+use reverse_runtime::{Context, Process, Shared, Simulation, reversible};
+use serde::{Deserialize, Serialize};
 
 /// The parameters of the model.
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy, Debug, Serialize, Deserialize)]
 pub struct Parameters {
     /// The number of processes.
     pub processes: usize,
@@ -28,10 +29,18 @@ pub struct Parameters {
 
 impl Parameters {
     /// The model, with processes of any type that wraps a [`Phold`].
-    pub fn simulation<'a, P: Process<Event = ()> + From<Phold<'a>>>(&'a self) -> Simulation<'a, P> {
-        Simulation::new(self.processes, |_| Phold { parameters: self }.into())
+    pub fn simulation<P: Process<Event = ()> + From<Phold>>(&self) -> Simulation<'static, P> {
+        let parameters = Shared::new(*self);
+        Simulation::new(self.processes, move |_| Phold { parameters: parameters.clone() }.into())
             .lookahead(self.lookahead)
             .distributable()
+    }
+
+    fn start(&self, ctx: &mut Context<()>) {
+        for _ in 0..self.start_events {
+            let delay = self.delay(ctx) + (ctx.id() % self.stagger) as f64;
+            ctx.send(ctx.id(), delay, ());
+        }
     }
 
     #[inline]
@@ -41,27 +50,17 @@ impl Parameters {
 }
 
 /// A process. All its state is in its random number generator.
-#[derive(Clone)]
-pub struct Phold<'a> {
-    parameters: &'a Parameters,
-}
-
-/// Leaves out the parameters, so that the digest does not depend on `work`.
-impl std::fmt::Debug for Phold<'_> {
-    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
-        f.write_str("Phold")
-    }
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub struct Phold {
+    parameters: Shared<Parameters>,
 }
 
 #[reversible]
-impl Process for Phold<'_> {
+impl Process for Phold {
     type Event = ();
 
     fn start(&mut self, ctx: &mut Context<()>) {
-        for _ in 0..self.parameters.start_events {
-            let delay = self.parameters.delay(ctx) + (ctx.id() % self.parameters.stagger) as f64;
-            ctx.send(ctx.id(), delay, ());
-        }
+        self.parameters.start(ctx);
     }
 
     #[inline]

@@ -5,9 +5,10 @@
 //! work among the processes. The structure is the same for every seed, so one placement serves them all.
 //! It is computed and not stored, so that an event stays as light as plain PHOLD's and measures the engine.
 
-use super::{Parameters, Phold, work};
+use super::{Parameters, work};
 use reverse_runtime::cli::clap;
-use reverse_runtime::{Context, Process, Simulation, reversible};
+use reverse_runtime::{Context, Process, Shared, Simulation, reversible};
+use serde::{Deserialize, Serialize};
 
 const SMALLEST_GROUP: usize = 16;
 const NEIGHBOURS_PER_LEVEL: usize = 2;
@@ -18,7 +19,7 @@ const GUIDE_STEPS: usize = 2048;
 const WORK_RANGE: f64 = 100.0;
 
 /// Where a process's neighbours are.
-#[derive(Clone, Copy, Debug, PartialEq, clap::ValueEnum)]
+#[derive(Clone, Copy, Debug, PartialEq, clap::ValueEnum, Serialize, Deserialize)]
 pub enum Topology {
     /// Those of a level are in the process's own group of that level
     Hierarchical,
@@ -27,7 +28,7 @@ pub enum Topology {
 }
 
 /// The model.
-#[derive(Debug)]
+#[derive(Clone, Debug, Serialize, Deserialize)]
 pub struct Network {
     parameters: Parameters,
     topology: Topology,
@@ -35,7 +36,7 @@ pub struct Network {
     /// Any other event stays where it is.
     chances: Vec<f64>,
     /// For each of equal steps of a draw, the first neighbour that it can choose. That is nearly always the one.
-    guide: [u8; GUIDE_STEPS],
+    guide: Vec<u8>,
     work: Pareto,
     /// Makes the mean work that of the parameters.
     work_scale: f64,
@@ -55,19 +56,25 @@ impl Network {
             parameters.remote * (1.0 - upper + share * (upper - lower))
         });
         let chances = Vec::from_iter(chances);
-        let guide = std::array::from_fn(|step| {
-            chances.partition_point(|&chance| chance < step as f64 / GUIDE_STEPS as f64) as u8
-        });
+        let guide =
+            Vec::from_iter((0..GUIDE_STEPS).map(|step| {
+                chances.partition_point(|&chance| chance < step as f64 / GUIDE_STEPS as f64) as u8
+            }));
         let work = Pareto { alpha, high: WORK_RANGE };
         let work_scale = parameters.work as f64 / work.mean();
         Self { parameters, topology, chances, guide, work, work_scale }
     }
 
     /// A simulation with no end time.
-    pub fn simulation(&self) -> Simulation<'_, Node<'_>> {
-        Simulation::new(self.parameters.processes, |id| Node { network: self, work: self.work(id) })
-            .lookahead(self.parameters.lookahead)
-            .distributable()
+    pub fn simulation(&self) -> Simulation<'static, Node> {
+        let network = Shared::new(self.clone());
+        Simulation::new(self.parameters.processes, move |id| Node {
+            network: network.clone(),
+            work: network.work(id),
+        })
+        .lookahead(self.parameters.lookahead)
+        .distributable()
+        .checkpointable()
     }
 
     /// Iterations of arithmetic for each event of process `id`.
@@ -79,8 +86,7 @@ impl Network {
     /// Where process `id` sends an event, for a uniform draw below 1.
     #[inline]
     pub fn target(&self, id: usize, draw: f64) -> usize {
-        let mut neighbour =
-            usize::from(self.guide[(draw * GUIDE_STEPS as f64) as u32 as usize % GUIDE_STEPS]);
+        let mut neighbour = usize::from(self.guide[(draw * GUIDE_STEPS as f64) as u32 as usize]);
         while self.chances.get(neighbour).is_some_and(|&chance| chance < draw) {
             neighbour += 1;
         }
@@ -108,24 +114,25 @@ fn scatter(id: usize, index: usize) -> u64 {
 }
 
 /// A process. All that changes is its random number generator.
-pub struct Node<'a> {
-    network: &'a Network,
+#[derive(Serialize, Deserialize)]
+pub struct Node {
+    network: Shared<Network>,
     work: u64,
 }
 
 /// Leaves out the structure, so that the digest does not depend on `work`.
-impl std::fmt::Debug for Node<'_> {
+impl std::fmt::Debug for Node {
     fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
         f.write_str("Node")
     }
 }
 
 #[reversible]
-impl Process for Node<'_> {
+impl Process for Node {
     type Event = ();
 
     fn start(&mut self, ctx: &mut Context<()>) {
-        Phold { parameters: &self.network.parameters }.start(ctx);
+        self.network.parameters.start(ctx);
     }
 
     #[inline]
@@ -138,7 +145,7 @@ impl Process for Node<'_> {
 }
 
 /// The law on 1 to `high` whose density is in proportion to `x^(-alpha - 1)`.
-#[derive(Debug)]
+#[derive(Clone, Debug, Serialize, Deserialize)]
 struct Pareto {
     alpha: f64,
     high: f64,

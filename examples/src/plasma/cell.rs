@@ -5,7 +5,7 @@ use super::orbit::Fields;
 use super::vector::Vector;
 use super::{Fluid, Ion, Parameters, Sample};
 use num_complex::Complex64;
-use reverse_runtime::{Context, PriorityQueue, Process, reversible};
+use reverse_runtime::{Context, PriorityQueue, Process, Shared, reversible};
 use serde::{Deserialize, Serialize};
 use std::ops::Range;
 
@@ -24,9 +24,9 @@ pub enum Event {
 }
 
 /// A cell.
-#[derive(Clone, Debug)]
-pub struct Cell<'a> {
-    parameters: &'a Parameters,
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub struct Cell {
+    parameters: Shared<Parameters>,
     extent: Range<f64>,
     /// IonQ: ions by the time at which they will leave if the fields stay as they are.
     ion_queue: PriorityQueue<f64, Ion>,
@@ -47,12 +47,12 @@ pub struct Cell<'a> {
     pub(super) latest: Sample,
 }
 
-impl<'a> Cell<'a> {
-    pub(super) fn new(parameters: &'a Parameters, id: usize) -> Self {
+impl Cell {
+    pub(super) fn new(parameters: &Shared<Parameters>, id: usize) -> Self {
         let (cell, magnetic) = (id as f64, parameters.upstream_field());
         let sample = Sample::new(0.0, 1.0, magnetic);
         Self {
-            parameters,
+            parameters: parameters.clone(),
             extent: cell * parameters.cell_size..(cell + 1.0) * parameters.cell_size,
             ion_queue: PriorityQueue::new(),
             pending: PriorityQueue::new(),
@@ -86,7 +86,7 @@ impl<'a> Cell<'a> {
 }
 
 #[reversible(reads(deliver))]
-impl Cell<'_> {
+impl Cell {
     fn add_ion(&mut self, ion: &Ion, ctx: &mut Context<Event>) {
         let exit = self.fields.exit_time(ion, &self.extent);
         if exit < self.next_update + self.parameters.lookahead {
@@ -105,10 +105,10 @@ impl Cell<'_> {
     }
 
     fn update_fields(&mut self, ctx: &mut Context<Event>) {
-        let (now, id, parameters) = (ctx.now(), ctx.id(), self.parameters);
+        let (now, id, parameters) = (ctx.now(), ctx.id(), *self.parameters);
         let moments = self.moments(now);
         let (fluid, fields) =
-            self.fluid.advance(self.earlier_potential, &self.neighbours, moments, parameters);
+            self.fluid.advance(self.earlier_potential, &self.neighbours, moments, &parameters);
         assert!(
             fields.magnetic.length() < 100.0 * (1.0 + parameters.inflow),
             "the fields have become unstable: raise --resistivity or --ions, or lower --lookahead"
@@ -123,7 +123,7 @@ impl Cell<'_> {
         if id > 0 {
             ctx.send_with_priority(id - 1, parameters.lookahead, NEWS, Event::Notify(fluid));
         } else {
-            self.neighbours[0] = Fluid::upstream(parameters, -1.0, self.next_update);
+            self.neighbours[0] = Fluid::upstream(&parameters, -1.0, self.next_update);
         }
         if id + 1 < parameters.cells {
             ctx.send_with_priority(id + 1, parameters.lookahead, NEWS, Event::Notify(fluid));
@@ -163,7 +163,7 @@ impl Cell<'_> {
 }
 
 #[reversible]
-impl Process for Cell<'_> {
+impl Process for Cell {
     type Event = Event;
 
     fn start(&mut self, ctx: &mut Context<Event>) {

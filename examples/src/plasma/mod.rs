@@ -20,7 +20,8 @@ pub use fluid::Fluid;
 pub use orbit::Ion;
 pub use results::{History, Profile, Sample, Shock, draw, table};
 
-use reverse_runtime::{Placement, Simulation};
+use reverse_runtime::{Placement, Shared, Simulation};
+use serde::{Deserialize, Serialize};
 
 /// The ratio of specific heats.
 const GAMMA: f64 = 5.0 / 3.0;
@@ -30,7 +31,7 @@ const THINNEST: f64 = 0.1;
 const REGION: usize = 16;
 
 /// The parameters of the model.
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy, Debug, Serialize, Deserialize)]
 pub struct Parameters {
     /// The number of cells.
     pub cells: usize,
@@ -76,10 +77,12 @@ impl Parameters {
     };
 
     /// The model.
-    pub fn simulation(&self) -> Simulation<'_, Cell<'_>> {
-        Simulation::new(self.cells, |id| Cell::new(self, id))
+    pub fn simulation(&self) -> Simulation<'static, Cell> {
+        let parameters = Shared::new(*self);
+        Simulation::new(self.cells, move |id| Cell::new(&parameters, id))
             .lookahead(self.lookahead)
             .distributable()
+            .checkpointable()
             .placement(Placement::custom(|cell, partitions| cell / REGION % partitions))
             // Events differ so much in cost that their rate says little about speed.
             .sequential_fallback(false)

@@ -18,7 +18,7 @@ pub struct Ion {
 }
 
 /// Uniform fields, in the terms of the motion that they cause.
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy, Debug, Serialize, Deserialize)]
 pub(super) struct Fields {
     pub electric: Vector,
     pub magnetic: Vector,

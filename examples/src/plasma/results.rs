@@ -99,7 +99,7 @@ pub struct History {
 
 impl History {
     /// Collects the final states of a run.
-    pub fn new(outcome: &Outcome<Cell<'_>>) -> Result<Self> {
+    pub fn new(outcome: &Outcome<Cell>) -> Result<Self> {
         let (halfway, last) = outcome.gather(|cell| (cell.halfway, cell.latest))?.into_iter().unzip();
         Ok(Self { halfway: Profile(halfway), last: Profile(last) })
     }

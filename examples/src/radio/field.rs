@@ -3,11 +3,12 @@
 use super::Model;
 use super::lattice::{Lattice, fingerprint, nodes, reflect};
 use super::scene::{Point, reflection};
-use reverse_runtime::reversible;
+use reverse_runtime::{Shared, reversible};
+use serde::{Deserialize, Serialize};
 use std::fmt;
 
 /// One of a block's six faces.
-#[derive(Clone)]
+#[derive(Clone, Serialize, Deserialize)]
 pub(super) struct Face {
     /// The block beyond it, or `None` at the edge of the grid.
     pub neighbour: Option<usize>,
@@ -74,16 +75,16 @@ impl fmt::Debug for Face {
 }
 
 /// A node at which the strength of the signal is measured.
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, Serialize, Deserialize)]
 pub(super) struct Probe {
     pub node: Point,
     /// The sum of the squares of its total voltage. As an integer, it can be subtracted from again.
     pub squares: u128,
 }
 
-#[derive(Clone)]
-pub(super) struct Field<'a> {
-    model: &'a Model,
+#[derive(Clone, Serialize, Deserialize)]
+pub(super) struct Field {
+    model: Shared<Model>,
     /// The node of the grid that is the lattice's first.
     pub corner: Point,
     pub lattice: Lattice,
@@ -93,8 +94,8 @@ pub(super) struct Field<'a> {
     steps: u64,
 }
 
-impl<'a> Field<'a> {
-    pub fn new(model: &'a Model, block: usize) -> Self {
+impl Field {
+    pub fn new(model: &Shared<Model>, block: usize) -> Self {
         let (scene, (corner, size)) = (&model.scene, model.extent(block));
         let local = |node: Point| {
             let node: Point = std::array::from_fn(|axis| node[axis].wrapping_sub(corner[axis]));
@@ -106,7 +107,7 @@ impl<'a> Field<'a> {
             nodes([size[0], size[1], 1]).map(|node| shifted(node, [corner[0], corner[1], model.slice]));
         let probes = scene.receivers.iter().map(|receiver| receiver.node).chain(slice).filter_map(local);
         Self {
-            model,
+            model: model.clone(),
             corner,
             lattice: Lattice::new(size, |node| scene.impedance(shifted(node, corner))),
             sources: sources.collect(),
@@ -117,7 +118,7 @@ impl<'a> Field<'a> {
 }
 
 #[reversible]
-impl Field<'_> {
+impl Field {
     /// Takes one step. It is reversible only as a whole, which no compiler could know.
     #[reversible(inverse = step_back)]
     pub fn step(&mut self, faces: &[Face; 6]) {
@@ -129,7 +130,7 @@ impl Field<'_> {
     }
 }
 
-impl Field<'_> {
+impl Field {
     fn step_back(&mut self, faces: &[Face; 6]) {
         self.steps -= 1;
         self.measure(u128::wrapping_sub);
@@ -154,7 +155,7 @@ impl Field<'_> {
     }
 }
 
-impl fmt::Debug for Field<'_> {
+impl fmt::Debug for Field {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         let probes = fingerprint(Vec::from_iter(self.probes.iter().map(|probe| probe.squares)));
         let mut field = f.debug_struct("Field");

@@ -4,6 +4,7 @@
 //! operations in the other order.
 
 use super::scene::{Point, reflection};
+use serde::{Deserialize, Serialize};
 use std::fmt;
 use std::hash::{DefaultHasher, Hash, Hasher};
 
@@ -11,7 +12,7 @@ use std::hash::{DefaultHasher, Hash, Hasher};
 pub(super) const LIMIT: f64 = (1_u64 << 51) as f64;
 
 /// Six partial voltages for each node. Side `2a` looks down axis `a`, and side `2a + 1` up it.
-#[derive(Clone)]
+#[derive(Clone, Serialize, Deserialize)]
 pub struct Lattice {
     size: Point,
     /// By z, side, y and x, so that a step reads a few long streams.
@@ -20,7 +21,7 @@ pub struct Lattice {
     interfaces: Vec<Interface>,
 }
 
-#[derive(Clone)]
+#[derive(Clone, Serialize, Deserialize)]
 struct Interface {
     lower: usize,
     upper: usize,

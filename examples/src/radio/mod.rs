@@ -21,7 +21,7 @@ pub use picture::draw;
 pub use results::{Reception, Results};
 
 use field::{Face, Field};
-use reverse_runtime::{Context, Process, reversible};
+use reverse_runtime::{Context, Process, Shared, reversible};
 use serde::{Deserialize, Serialize};
 
 /// What happens to a block.
@@ -42,9 +42,9 @@ pub enum Event {
 }
 
 /// A block of the grid.
-#[derive(Clone, Debug)]
-pub struct Block<'a> {
-    field: Field<'a>,
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub struct Block {
+    field: Field,
     faces: [Face; 6],
     /// In fixed point.
     threshold: i64,
@@ -52,8 +52,8 @@ pub struct Block<'a> {
     values_sent: u64,
 }
 
-impl<'a> Block<'a> {
-    fn new(model: &'a Model, id: usize) -> Self {
+impl Block {
+    fn new(model: &Shared<Model>, id: usize) -> Self {
         let field = Field::new(model, id);
         let faces = std::array::from_fn(|side| Face::new(model, id, side, &field.lattice));
         let threshold = if model.threshold < 0.0 { -1 } else { (model.threshold * model.volt).ceil() as i64 };
@@ -67,7 +67,7 @@ impl<'a> Block<'a> {
 }
 
 #[reversible]
-impl Block<'_> {
+impl Block {
     /// Tells each neighbour what has changed, and schedules the next step.
     fn send_changes(&mut self, ctx: &mut Context<Event>) {
         let mut sent = Vec::with_capacity(6);
@@ -93,7 +93,7 @@ impl Block<'_> {
 }
 
 #[reversible]
-impl Process for Block<'_> {
+impl Process for Block {
     type Event = Event;
 
     fn start(&mut self, ctx: &mut Context<Event>) {

@@ -4,7 +4,8 @@ use super::Block;
 use super::lattice::LIMIT;
 use super::scene::{AIR, Point, Scene};
 use crate::study::check_memory;
-use reverse_runtime::Simulation;
+use reverse_runtime::{Shared, Simulation};
+use serde::{Deserialize, Serialize};
 
 /// The finest and the coarsest scale, in units to the volt.
 const VOLT: std::ops::RangeInclusive<f64> = (1_u64 << 20) as f64..=(1_u64 << 40) as f64;
@@ -27,7 +28,7 @@ pub struct Parameters {
 }
 
 /// A scene and its parameters, checked.
-#[derive(Debug)]
+#[derive(Clone, Debug, Serialize, Deserialize)]
 pub struct Model {
     /// The scene.
     pub scene: Scene,
@@ -65,9 +66,11 @@ impl Model {
     }
 
     /// The model, which ends after its steps.
-    pub fn simulation(&self) -> Simulation<'_, Block<'_>> {
+    pub fn simulation(&self) -> Simulation<'static, Block> {
         let blocks = self.blocks.iter().product();
-        let simulation = Simulation::new(blocks, |id| Block::new(self, id)).distributable();
+        let model = Shared::new(self.clone());
+        let simulation =
+            Simulation::new(blocks, move |id| Block::new(&model, id)).distributable().checkpointable();
         // Steps and messages differ so much in cost that a rate of events says little about speed.
         let simulation = simulation.sequential_fallback(false);
         // A step taken before the neighbours have been heard is nearly always wasted, and so is its undo.

@@ -42,7 +42,7 @@ pub struct Results {
 
 impl Results {
     /// Sums up the final states of a run.
-    pub fn new(model: &Model, outcome: &Outcome<Block<'_>>) -> Result<Self, Error> {
+    pub fn new(model: &Model, outcome: &Outcome<Block>) -> Result<Self, Error> {
         let scene = &model.scene;
         // A source of amplitude A gives a total voltage of peak 18 A sin(ω) / 4πr at r cells in free space,
         // where the path's gain is (λ / 4πr)². That fixes the power that counts as sent.

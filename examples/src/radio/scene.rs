@@ -1,5 +1,6 @@
 //! What the waves travel through, in cells of the grid.
 
+use serde::{Deserialize, Serialize};
 use std::f64::consts::TAU;
 use std::ops::Range;
 
@@ -10,7 +11,7 @@ pub const AIR: f64 = 376.73;
 pub type Point = [usize; 3];
 
 /// A grid and what stands in it.
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, Serialize, Deserialize)]
 pub struct Scene {
     /// The size of the grid.
     pub size: Point,
@@ -29,7 +30,7 @@ pub struct Scene {
 }
 
 /// What the outside of the grid does to a wave.
-#[derive(Clone, Copy, Debug, Default, serde::Deserialize)]
+#[derive(Clone, Copy, Debug, Default, Serialize, Deserialize)]
 #[serde(rename_all = "lowercase")]
 pub enum Edges {
     /// It swallows a wave that meets it head-on, and most of one that meets it at an angle.
@@ -56,7 +57,7 @@ pub fn reflection(from: f64, to: f64) -> f64 {
 }
 
 /// A box of one material.
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, Serialize, Deserialize)]
 pub struct Solid {
     /// The cells that it fills along each axis.
     pub cells: [Range<usize>; 3],
@@ -65,7 +66,7 @@ pub struct Solid {
 }
 
 /// A point source of a sine wave.
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, Serialize, Deserialize)]
 pub struct Transmitter {
     /// Its node.
     pub node: Point,
@@ -76,7 +77,7 @@ pub struct Transmitter {
 }
 
 /// A named point.
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, Serialize, Deserialize)]
 pub struct Receiver {
     /// Its name.
     pub name: String,

@@ -1,10 +1,10 @@
 //! The flags `--output` and `--plot`, and the writing of their files.
 
 use super::Result;
+use reverse_runtime::__private::replace_file;
 use reverse_runtime::cli::{Cli, clap};
 use serde::Serialize;
 use std::path::{Path, PathBuf};
-use std::{fs, io};
 
 /// Where a model's results go.
 #[derive(clap::Args, Debug)]
@@ -80,17 +80,6 @@ fn picture(text: &str) -> std::result::Result<PathBuf, String> {
 }
 
 fn save(flag: &str, path: &Path, bytes: &[u8]) -> Result<()> {
-    replace(path, bytes).map_err(|error| format!("{flag}: cannot write {}: {error}", path.display()).into())
-}
-
-/// Replaces a file whole or not at all. A link is followed, and a pipe or device is just written to.
-fn replace(path: &Path, bytes: &[u8]) -> io::Result<()> {
-    if path.metadata().is_ok_and(|found| !found.is_file()) {
-        return fs::write(path, bytes);
-    }
-    let path = path.canonicalize().unwrap_or_else(|_| path.to_owned());
-    let draft = path.with_added_extension(format!("{}.part", std::process::id()));
-    fs::write(&draft, bytes).and_then(|()| fs::rename(&draft, &path)).inspect_err(|_| {
-        let _ = fs::remove_file(&draft);
-    })
+    replace_file(path, |file| file.write_all(bytes))
+        .map_err(|error| format!("{flag}: cannot write {}: {error}", path.display()).into())
 }

@@ -16,12 +16,11 @@ pub use router::Router;
 pub use shape::Shape;
 pub use terminal::{Statistics, Terminal};
 
-use reverse_runtime::{Simulation, process_enum};
+use reverse_runtime::{Shared, Simulation, process_enum};
 use serde::{Deserialize, Serialize};
-use std::sync::Arc;
 
 /// The parameters of the model. Times are in nanoseconds and sizes in bytes.
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, Serialize, Deserialize)]
 pub struct Parameters {
     /// The torus.
     pub shape: Shape,
@@ -48,12 +47,15 @@ pub struct Parameters {
 impl Parameters {
     /// The model. Node `n` has its router as process `2n` and its terminal as the next.
     pub fn simulation(&self) -> Simulation<'static, Node> {
-        let shared = Arc::new(self.clone());
+        let shared = Shared::new(self.clone());
         let node = move |id: usize| match id % 2 {
             0 => Node::Router(Router::new(&shared, id / 2)),
             _ => Node::Terminal(Terminal::new(&shared, id / 2)),
         };
-        Simulation::new(2 * self.shape.nodes(), node).lookahead(self.link_delay).distributable()
+        Simulation::new(2 * self.shape.nodes(), node)
+            .lookahead(self.link_delay)
+            .distributable()
+            .checkpointable()
     }
 
     /// About the most memory that a run up to `end` takes, in bytes. Messages pile up beyond saturation.
@@ -75,7 +77,7 @@ impl Parameters {
 
 process_enum! {
     /// A process of the network.
-    #[derive(Clone, Debug)]
+    #[derive(Clone, Debug, Serialize, Deserialize)]
     pub enum Node {
         /// A router.
         Router(Router),

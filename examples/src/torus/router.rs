@@ -1,23 +1,23 @@
 //! A router. A packet holds a place in the buffer that it came in by until it is sent on.
 
 use super::{Channel, Event, Packet, Parameters, router_of, terminal_of};
-use reverse_runtime::{Context, Process, reversible};
+use reverse_runtime::{Context, Process, Shared, reversible};
+use serde::{Deserialize, Serialize};
 use std::collections::VecDeque;
-use std::sync::Arc;
 
 /// The virtual channels of a link. A packet changes to the second on the link that closes a ring, so that
 /// no circle of full buffers can form.
 const LANES: usize = 2;
 
 /// A router.
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, Serialize, Deserialize)]
 pub struct Router {
-    parameters: Arc<Parameters>,
+    parameters: Shared<Parameters>,
     node: u32,
     ports: Vec<Port>,
 }
 
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, Serialize, Deserialize)]
 struct Port {
     /// The process at the far end.
     peer: usize,
@@ -28,14 +28,14 @@ struct Port {
     lanes: [Lane; LANES],
 }
 
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, Serialize, Deserialize)]
 struct Lane {
     queue: VecDeque<Waiting>,
     /// The free places in the buffer at the far end.
     credits: u32,
 }
 
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, Serialize, Deserialize)]
 struct Waiting {
     packet: Packet,
     /// Who gets a credit, and for which channel, when the packet leaves.
@@ -44,7 +44,7 @@ struct Waiting {
 }
 
 impl Router {
-    pub(super) fn new(parameters: &Arc<Parameters>, node: usize) -> Self {
+    pub(super) fn new(parameters: &Shared<Parameters>, node: usize) -> Self {
         let shape = &parameters.shape;
         let links = (0..shape.ports() - 1).map(|port| shape.neighbour(node, port));
         let peers = links.map(|(neighbour, wraps)| (router_of(neighbour), wraps));

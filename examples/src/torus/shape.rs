@@ -1,12 +1,13 @@
 //! The geometry of the torus, and dimension-order routing on it.
 
+use serde::{Deserialize, Serialize};
 use std::fmt;
 use std::str::FromStr;
 
 /// The sizes of a torus along its dimensions, written as `8x8x4`.
 ///
 /// Port `2d` of a router leads up dimension `d`, port `2d + 1` down it, and the last port to its terminal.
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, Serialize, Deserialize)]
 pub struct Shape(Vec<u32>);
 
 impl FromStr for Shape {

@@ -1,15 +1,14 @@
 //! A terminal: a Poisson source of messages to random others, and a sink that reassembles theirs.
 
 use super::{Channel, Event, Packet, Parameters, router_of};
-use reverse_runtime::{Context, Process, reversible};
+use reverse_runtime::{Context, Process, Shared, reversible};
 use serde::{Deserialize, Serialize};
 use std::collections::{HashMap, VecDeque};
-use std::sync::Arc;
 
 /// A terminal.
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, Serialize, Deserialize)]
 pub struct Terminal {
-    parameters: Arc<Parameters>,
+    parameters: Shared<Parameters>,
     node: usize,
     outbox: VecDeque<Message>,
     /// The free places in its router's buffer.
@@ -21,7 +20,7 @@ pub struct Terminal {
     pub statistics: Statistics,
 }
 
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, Serialize, Deserialize)]
 struct Message {
     number: u64,
     destination: u32,
@@ -55,7 +54,7 @@ pub struct Statistics {
 }
 
 impl Terminal {
-    pub(super) fn new(parameters: &Arc<Parameters>, node: usize) -> Self {
+    pub(super) fn new(parameters: &Shared<Parameters>, node: usize) -> Self {
         Self {
             parameters: parameters.clone(),
             node,

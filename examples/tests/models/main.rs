@@ -1,6 +1,8 @@
 //! The example models against independent results, and their command line.
 
 mod airport;
+#[cfg(unix)]
+mod checkpoints;
 mod command_line;
 mod pcs;
 mod phold;

@@ -106,27 +106,47 @@ fn a_job_that_cannot_start_says_why_once() {
     }
 }
 
-/// Two ranks with no end, each of which first leaves its process id in `<name>.<rank>`.
-fn endless(name: &str) -> Command {
+/// Ranks of `airport`, each of which first leaves its process id in `<name>.<rank>`.
+fn leaving_ids(name: &str, ranks: usize) -> Command {
     let script = format!(r#"echo $$ > {name}.${{OMPI_COMM_WORLD_RANK:-$PMI_RANK}}; exec "$0" "$@""#);
-    let mut command = mpirun(2, TRANSPORTS[0]);
+    let mut command = mpirun(ranks, TRANSPORTS[0]);
     command.current_dir(env!("CARGO_TARGET_TMPDIR")).args(["sh", "-c", &script, AIRPORT]);
     command
 }
 
-fn second_rank(name: &str) -> u32 {
-    let path = format!("{}/{name}.1", env!("CARGO_TARGET_TMPDIR"));
+fn id_of_rank(name: &str, rank: u32) -> u32 {
+    let path = format!("{}/{name}.{rank}", env!("CARGO_TARGET_TMPDIR"));
     std::fs::read_to_string(path).unwrap().trim().parse().unwrap()
 }
 
 #[test]
 fn ctrl_c_on_one_rank_stops_all_at_a_gvt() {
-    let (output, is_whole) = interrupt(&mut endless("interrupted"), "INT", |_| second_rank("interrupted"));
+    let (output, is_whole) =
+        interrupt(&mut leaving_ids("interrupted", 2), "INT", |_| id_of_rank("interrupted", 1));
     assert!(is_whole && output.status.code() == Some(130), "{}: {}", output.status, stderr(&output));
 }
 
 #[test]
 fn a_killed_rank_ends_the_job() {
-    let (output, _) = interrupt(&mut endless("killed"), "KILL", |_| second_rank("killed"));
+    let (output, _) = interrupt(&mut leaving_ids("killed", 2), "KILL", |_| id_of_rank("killed", 1));
     assert!(!matches!(output.status.code(), Some(0 | 124)), "{}", output.status);
+}
+
+#[test]
+fn a_job_that_is_killed_at_random_goes_on_with_other_ranks() {
+    use crate::checkpoints::{Shape, on_threads, survives_kills};
+    let on_ranks = |ranks, flags: &str| -> Shape {
+        let mut command = leaving_ids("resumed-job", ranks);
+        command.args(flags.split(' '));
+        // Now the rank that writes, and now another.
+        (command, |launcher| id_of_rank("resumed-job", launcher % 2))
+    };
+    let shapes = vec![
+        on_ranks(2, "--threads=2"),
+        on_ranks(3, "--synch=2"),
+        on_threads("--threads=2"),
+        on_ranks(4, "--placement=round-robin"),
+        on_ranks(2, "--synch=null-message"),
+    ];
+    survives_kills("killed-ranks", shapes);
 }
