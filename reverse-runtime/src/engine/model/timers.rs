@@ -67,6 +67,11 @@ impl<E> Timers<E> {
         self.live.first_key_value().map_or(Key::MAX, |(name, alarm)| key_of(name, alarm))
     }
 
+    /// The time and the event of a timer, if it is live.
+    pub fn get(&self, timer: &Timer) -> Option<(u64, &E)> {
+        self.live.get(&timer.0).map(|alarm| (timer.0.time, &alarm.event))
+    }
+
     /// Takes out the first timer.
     pub fn pop(&mut self) -> Option<(Timer, Envelope<E>)> {
         let (name, alarm) = self.live.pop_first()?;

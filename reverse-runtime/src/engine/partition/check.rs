@@ -3,7 +3,7 @@
 use super::Partition;
 use crate::engine::base::{Clock, Envelope, ErrorKind, Key, panics};
 use crate::engine::config::Settings;
-use crate::engine::model::Process;
+use crate::engine::model::{Context, Process, Undo};
 use crate::inspect::{self, Difference};
 use std::collections::BTreeMap;
 use std::fmt;
@@ -13,10 +13,10 @@ const REHEARSAL: u64 = 1 << 18;
 
 /// All that an event has done, in `Debug` form.
 #[derive(Default)]
-pub(super) struct Effects([String; 4]);
+pub(super) struct Effects([String; 5]);
 
 impl Effects {
-    const NAMES: [&str; 4] = ["state", "sends", "output", "streams"];
+    const NAMES: [&str; 5] = ["state", "sends", "timers", "output", "streams"];
 
     pub fn state(&self) -> &str {
         &self.0[0]
@@ -98,7 +98,7 @@ impl<P: Process> Partition<P> {
     pub(super) fn describe_effects(
         &self,
         index: usize,
-        Effects([state, sends, output, streams]): &mut Effects,
+        Effects([state, sends, timers, output, streams]): &mut Effects,
     ) {
         inspect::describe(&self.slots[index].state, state);
         inspect::describe(
@@ -107,6 +107,10 @@ impl<P: Process> Partition<P> {
             }),
             sends,
         );
+        // The journal is in the history if the event has run speculatively.
+        let journal = || self.history.newest_journal(self.slots[index].last).chain(&self.ctx.journal);
+        let requests = || journal().filter_map(|undo| request(undo, &self.ctx));
+        inspect::describe(&fmt::from_fn(|f| f.debug_list().entries(requests()).finish()), timers);
         inspect::describe(self.output.get(&self.ctx.key).unwrap_or(&self.ctx.output), output);
         let all = || std::iter::once(&self.ctx.rng).chain(self.ctx.streams_of(index));
         inspect::describe(&fmt::from_fn(|f| f.debug_list().entries(all()).finish()), streams);
@@ -153,6 +157,22 @@ pub(super) fn mismatch(
     Difference { field, expected, found }: Difference,
 ) -> ErrorKind {
     ErrorKind::Mismatch { stage, event: inspect::shorten(&event), field, expected, found }
+}
+
+/// The scheduling, cancelling or stopping that left an entry in the journal.
+fn request<'a, E: fmt::Debug>(undo: &'a Undo<E>, ctx: &'a Context<E>) -> Option<impl fmt::Debug> {
+    let describe = move |f: &mut fmt::Formatter<'_>| match undo {
+        Undo::Scheduled(timer) => {
+            let mut fields = f.debug_struct("Schedule");
+            if let Some((time, event)) = ctx.timers.get(timer) {
+                fields.field("time", &format_args!("{}", ctx.clock.read(time))).field("event", event);
+            }
+            fields.finish()
+        }
+        Undo::Cancelled(timer, _) => f.debug_tuple("Cancel").field(timer).finish(),
+        _ => f.write_str("Stop"),
+    };
+    matches!(undo, Undo::Scheduled(_) | Undo::Cancelled(..) | Undo::Stopped).then(|| fmt::from_fn(describe))
 }
 
 /// A send as the modeller knows it.

@@ -169,6 +169,13 @@ impl<E> History<E> {
         events.skip(self.committed).flatten().map(|envelope| envelope.key)
     }
 
+    /// The journal of the newest record, if that is `id`.
+    pub fn newest_journal(&self, id: RecordId) -> impl Iterator<Item = &Undo<E>> {
+        let journal = &self.open.journal;
+        let others = journal.iter().rposition(|(owner, _)| *owner != id).map_or(0, |last| last + 1);
+        journal[others..].iter().map(|(_, undo)| undo)
+    }
+
     pub fn events(&self) -> Events<'_, E> {
         Events { closed: &self.closed, open: &self.open.events, open_start: self.open_start }
     }
