@@ -5,6 +5,8 @@ use crate::block::{Placement, Role};
 use crate::bounds::implied_bounds;
 use crate::collect::{Found, Written, placement};
 use crate::emit::{Emitter, Form, FormKind, Setting, fallbacks};
+use crate::grouping::restored;
+use crate::link::{linked_impl, trait_macro};
 use crate::names::{Names, Runtime};
 use proc_macro2::{Group, TokenStream, TokenTree};
 use quote::{ToTokens, quote};
@@ -26,8 +28,8 @@ impl Assembler<'_> {
     pub fn item(&mut self, item: &Item, found: &Found) -> TokenStream {
         match (item, found) {
             (_, Found::Function(id)) => {
-                let generated = self.function(*id);
-                quote!(#item #generated)
+                let (written, generated) = (self.as_written(item, *id), self.function(*id));
+                quote!(#written #generated)
             }
             (Item::Impl(implementation), Found::Functions(ids)) => self.implementation(implementation, ids),
             (Item::Trait(declaration), Found::Functions(ids)) => self.declaration(declaration, ids),
@@ -42,14 +44,20 @@ impl Assembler<'_> {
         }
     }
 
+    fn as_written(&self, function: &impl ToTokens, id: usize) -> TokenStream {
+        match &self.written[id].original {
+            Some(body) => restored(function, body),
+            None => function.to_token_stream(),
+        }
+    }
+
+    fn roles(&self, ids: &[usize]) -> Vec<(&Written, Role)> {
+        let role = |id: usize| self.plans[id].as_ref().map_or(Role::Skipped, |plan| plan.function.role);
+        ids.iter().map(|&id| (&self.written[id], role(id))).collect()
+    }
+
     /// `outer`: the generics of the `impl`, and its functions, if bounds may be added.
-    pub fn forms(
-        &self,
-        id: usize,
-        tape: &TokenStream,
-        outer: Option<(&Generics, &[usize])>,
-        declares_trait: bool,
-    ) -> Vec<Form> {
+    pub fn forms(&self, id: usize, outer: Option<(&Generics, &[usize])>, setting: Setting) -> Vec<Form> {
         let Some(plan) = &self.plans[id] else { return Vec::new() };
         let bounds = match outer.filter(|_| plan.function.role == Role::Reversible) {
             Some((generics, ids)) => {
@@ -59,19 +67,17 @@ impl Assembler<'_> {
         };
         let only_reads = plan.function.role == Role::Reading;
         let bodiless = !self.real[id] && !only_reads;
-        let setting = Setting { tape: tape.clone(), bounds, declares_trait, bodiless, ..Setting::default() };
-        let mut forms = Emitter { plan, runtime: self.runtime, setting: &setting }.forms();
-        forms.retain(|form| self.real[id] || !only_reads || form.kind != FormKind::Proof);
-        forms
+        let setting = Setting { bounds, bodiless, ..setting };
+        Emitter { plan, runtime: self.runtime, setting: &setting }.forms()
     }
 
-    pub fn full_tape(&self) -> TokenStream {
+    fn setting(&self) -> Setting {
         let runtime = &self.runtime.path;
-        quote!(#runtime::Tape)
+        Setting { tape: quote!(#runtime::Tape), ..Setting::default() }
     }
 
     /// What generated code needs in scope.
-    fn prelude(&mut self, ids: &[usize]) -> TokenStream {
+    fn prelude(&self, ids: &[usize]) -> TokenStream {
         let Runtime { path, apply, undo, proof } = self.runtime;
         let modules = [("apply", apply), ("undo", undo), ("proof", proof)].map(|(module, alias)| {
             match alias == module {
@@ -84,7 +90,7 @@ impl Assembler<'_> {
         });
         let expected =
             ids.iter().filter_map(|&id| self.plans[id].as_ref()).flat_map(|plan| &plan.body.expected);
-        let fallbacks = fallbacks(expected, self.runtime, &mut self.names);
+        let fallbacks = fallbacks(expected, self.runtime);
         quote!(use #path::__private::{#(#modules,)* methods::*}; #fallbacks)
     }
 
@@ -104,27 +110,30 @@ impl Assembler<'_> {
                 Some(format!(" Undoes the newest call of `{name}_forward`, given the same arguments.")),
                 true,
             ),
-            kind => (None, kind == FormKind::Glue),
+            kind => (None, kind != FormKind::Unwinder),
         };
         let docs = text.map_or_else(|| quote!(#[doc(hidden)]), |text| quote!(#[doc = #text]));
         let has_body = written.body.is_some()
-            || form.kind == FormKind::Proof
+            || matches!(form.kind, FormKind::Proof | FormKind::Marker)
             || self.plans[id].as_ref().is_some_and(|plan| plan.function.role == Role::Reading);
         let hint = match named("inline").next() {
             _ if !has_body => quote!(),
+            _ if form.kind == FormKind::Proof => quote!(#[inline(always)]),
             Some(own) if inline => quote!(#own),
             _ if inline => quote!(#[inline]),
             _ => quote!(#[inline(never)]),
         };
         let is_called_from_outside = !matches!(form.kind, FormKind::Unwinder | FormKind::Proof);
-        let (visibility, allow) =
-            ((visible && is_called_from_outside).then_some(&written.visibility), allowances());
+        let visibility = (visible && is_called_from_outside).then_some(&written.visibility);
+        // The warnings about copies come from the proof.
+        let silence = (form.kind != FormKind::Proof).then(|| quote!(#[allow(warnings, deprecated)]));
+        let allow = allowances();
         let body = if has_body { quote!({ #prelude #body }) } else { quote!(;) };
-        quote!(#(#cfgs)* #docs #hint #allow #visibility #signature #body)
+        quote!(#(#cfgs)* #docs #hint #allow #silence #visibility #signature #body)
     }
 
     fn function(&mut self, id: usize) -> TokenStream {
-        let forms = self.forms(id, &self.full_tape(), Some((&Generics::default(), &[])), false);
+        let forms = self.forms(id, Some((&Generics::default(), &[])), self.setting());
         let prelude = self.prelude(&[id]);
         let is_free = self.plans[id].as_ref().is_some_and(|plan| plan.function.placement().is_none());
         let (glue, own): (Vec<_>, Vec<_>) =
@@ -141,15 +150,11 @@ impl Assembler<'_> {
             .filter(|attribute| attribute.path().is_ident("cfg"))
             .map(ToTokens::to_token_stream)
             .collect();
-        let (name, runtime, allow) = (&signature.ident, &self.runtime.path, allowances());
+        let (name, allow) = (&signature.ident, allowances());
         quote! {
             #own
             #cfgs #[doc(hidden)] #allow #visibility struct #name {}
             #cfgs #allow impl #name { #glue }
-            #cfgs #allow impl #runtime::__private::Annotated for #name {
-                type Forms = Self;
-                fn forms(self) -> Self { self }
-            }
         }
     }
 
@@ -157,23 +162,29 @@ impl Assembler<'_> {
         let (place, runtime) = (placement(written), self.runtime.path.clone());
         let tape = self.names.fresh("Tape");
         let outer = (place != Placement::Process).then_some((&written.generics, ids));
-        let forms = |this: &Self, outer| -> Vec<(usize, Form)> {
+        let forms = |this: &Self, outer, is_linked: bool| -> Vec<(usize, Form)> {
+            let implements = written.trait_.as_ref().map(|(path, _)| (path.clone(), is_linked));
+            let setting = Setting { tape: quote!(#tape), implements, ..Setting::default() };
             ids.iter()
                 .flat_map(|&id| {
-                    this.forms(id, &quote!(#tape), outer, false).into_iter().map(move |form| (id, form))
+                    this.forms(id, outer, setting.clone()).into_iter().map(move |form| (id, form))
                 })
                 .collect()
         };
-        let unbound = forms(self, outer);
-        if unbound.is_empty() {
-            return written.to_token_stream();
+        let mut kept = written.clone();
+        for (item, &id) in kept.items.iter_mut().filter(|item| matches!(item, ImplItem::Fn(_))).zip(ids) {
+            *item = ImplItem::Verbatim(self.as_written(item, id));
+        }
+        let unbound = forms(self, outer, false);
+        if unbound.is_empty() && place != Placement::Trait {
+            return kept.into_token_stream();
         }
         let (prelude, none) = (self.prelude(ids), TokenStream::new());
         let is_declared = |form: &Form| {
             place == Placement::Process && matches!(form.kind, FormKind::Forward | FormKind::Inverse)
         };
         let extended = |forms: &mut dyn Iterator<Item = TokenStream>| {
-            let mut extended = written.clone();
+            let mut extended = kept.clone();
             extended.items.extend(forms.map(ImplItem::Verbatim));
             extended
         };
@@ -182,10 +193,10 @@ impl Assembler<'_> {
                 place == Placement::Trait && !matches!(form.kind, FormKind::Unwinder | FormKind::Proof);
             with_visibility(self.print(*id, form, &none, true), is_public)
         });
-        let inherent = inherent_impl(written, inherent.collect());
+        let inherent = if unbound.is_empty() { quote!() } else { inherent_impl(written, inherent.collect()) };
         let cfgs = written.attrs.iter().filter(|attribute| attribute.path().is_ident("cfg"));
         let (outside, inside) = match place {
-            Placement::Inherent => (written.to_token_stream(), inherent),
+            Placement::Inherent => (kept.to_token_stream(), inherent),
             Placement::Process => {
                 let process = extended(
                     &mut unbound
@@ -196,7 +207,7 @@ impl Assembler<'_> {
                 (quote!(), quote!(#process #inherent))
             }
             Placement::Trait => {
-                let declared = forms(self, None);
+                let declared = forms(self, None, true);
                 let changes = |id: usize| {
                     self.plans[id].as_ref().is_some_and(|plan| plan.function.role == Role::Reversible)
                 };
@@ -206,19 +217,9 @@ impl Assembler<'_> {
                     .filter(|(id, _)| changes(*id))
                     .map(|(id, form)| self.print(*id, form, &none, false));
                 let linked = extended(&mut declared.chain([quote!(fn #marker(&self) {})]));
-                let (link, mut path) =
-                    (self.names.fresh("Link"), written.trait_.as_ref().map(|(path, _)| path.clone()));
-                path.iter_mut()
-                    .flat_map(|path| &mut path.segments)
-                    .for_each(|segment| segment.arguments = syn::PathArguments::None);
-                // The trait's name brings a macro along if the trait is annotated, and that hides the first.
-                (
-                    quote!(),
-                    quote! {
-                        use #runtime::__unlinked as #link;
-                        { use #path as #link; { #link! { { #linked } { #written #inherent } } } }
-                    },
-                )
+                let link = self.names.fresh("Link");
+                let both = [linked.into_token_stream(), quote!(#kept #inherent)];
+                (quote!(), linked_impl(written, &self.roles(ids), both, (&link, &runtime)))
             }
         };
         let import = if tape == "Tape" { quote!(#tape) } else { quote!(Tape as #tape) };
@@ -231,9 +232,14 @@ impl Assembler<'_> {
 
     fn declaration(&mut self, written: &ItemTrait, ids: &[usize]) -> TokenStream {
         let mut declaration = written.clone();
+        for (item, &id) in
+            declaration.items.iter_mut().filter(|item| matches!(item, TraitItem::Fn(_))).zip(ids)
+        {
+            *item = TraitItem::Verbatim(self.as_written(item, id));
+        }
         for &id in ids {
             let prelude = self.prelude(&[id]);
-            let forms = self.forms(id, &self.full_tape(), None, true);
+            let forms = self.forms(id, None, Setting { declares_trait: true, ..self.setting() });
             declaration
                 .items
                 .extend(forms.iter().map(|form| TraitItem::Verbatim(self.print(id, form, &prelude, false))));
@@ -244,17 +250,12 @@ impl Assembler<'_> {
         {
             return declaration.into_token_stream();
         }
-        let (marker, runtime) = (Ident::new(MARKER, proc_macro2::Span::call_site()), &self.runtime.path);
+        let marker = Ident::new(MARKER, proc_macro2::Span::call_site());
         declaration
             .items
             .push(TraitItem::Verbatim(quote!(#[doc(hidden)] #[allow(dead_code)] fn #marker(&self);)));
-        let (visibility, name) = (&written.vis, &written.ident);
-        let cfgs = written.attrs.iter().filter(|attribute| attribute.path().is_ident("cfg"));
-        quote! {
-            #declaration
-            #(#cfgs)* #[doc(hidden)] #[allow(unused_imports)]
-            #visibility use #runtime::__linked as #name;
-        }
+        let link = trait_macro(written, self.roles(ids).into_iter());
+        quote!(#declaration #link)
     }
 }
 
@@ -262,7 +263,7 @@ impl Assembler<'_> {
 fn allowances() -> TokenStream {
     quote! {
         #[allow(
-            warnings, unused, nonstandard_style, deprecated, unreachable_pub, missing_docs,
+            unused, nonstandard_style, unreachable_pub, missing_docs,
             missing_debug_implementations, irrefutable_let_patterns, overflowing_literals,
             private_interfaces, private_bounds, mismatched_lifetime_syntaxes,
             clippy::all, clippy::pedantic, clippy::nursery, clippy::restriction

@@ -1,12 +1,13 @@
 //! Finding the functions under an attribute, and lowering those that need it.
 
 use crate::block::{Block, Function, Home, Placement, Role};
+use crate::grouping::Originals;
 use crate::ir::Body;
 use crate::lower::lower;
 use crate::names::{Names, Runtime, mentions};
 use crate::options::Options;
 use crate::signature::{Kind, Signature, last_segment, takes_mutable_reference};
-use syn::visit::{self, Visit};
+use proc_macro2::Group;
 use syn::{Attribute, Error, Ident, ImplItem, Item, ItemImpl, TraitItem, Visibility, parse_quote};
 
 /// In an annotated module these are left alone: no handler calls them by name.
@@ -23,30 +24,9 @@ pub struct Written {
     pub visibility: Visibility,
     pub signature: syn::Signature,
     pub body: Option<syn::Block>,
+    /// The very tokens of the body, where printing it would lose something.
+    pub original: Option<Group>,
     names: Names,
-}
-
-impl Written {
-    /// Whether it may change a lock or an atomic, which callers in other blocks would take for a read.
-    fn may_lock(&self) -> bool {
-        struct Finder(bool);
-
-        impl Visit<'_> for Finder {
-            fn visit_expr_method_call(&mut self, call: &syn::ExprMethodCall) {
-                let name = call.method.to_string();
-                self.0 |= name.starts_with("fetch_")
-                    || ["lock", "store", "compare_exchange"].contains(&name.as_str());
-                visit::visit_expr_method_call(self, call);
-            }
-        }
-
-        let mut finder = Finder(false);
-        self.body
-            .iter()
-            .filter(|_| self.signature.receiver().is_some())
-            .for_each(|body| finder.visit_block(body));
-        finder.0
-    }
 }
 
 /// An item, with the numbers of the functions in it.
@@ -62,13 +42,21 @@ pub struct Collector<'a> {
     pub written: Vec<Written>,
     pub errors: Vec<Error>,
     names: &'a Names,
+    originals: Originals,
     /// Numbers the modules, `impl`s and traits.
     containers: usize,
 }
 
 impl<'a> Collector<'a> {
-    pub fn new(names: &'a Names) -> Self {
-        Self { block: Block::default(), written: Vec::new(), errors: Vec::new(), names, containers: 0 }
+    pub fn new(names: &'a Names, originals: Originals) -> Self {
+        Self {
+            block: Block::default(),
+            written: Vec::new(),
+            errors: Vec::new(),
+            names,
+            originals,
+            containers: 0,
+        }
     }
 
     /// Collects the annotated item itself, and removes the attributes of ours within it.
@@ -105,7 +93,7 @@ impl<'a> Collector<'a> {
             Item::Impl(_) | Item::Trait(_) | Item::Mod(syn::ItemMod { content: Some(_), .. }) => {
                 self.item(item, options, 0, false)
             }
-            other => {
+            ref other => {
                 let message =
                     "`#[reversible]` goes on a function, an `impl`, a trait or a module with a body";
                 self.errors.push(Error::new_spanned(other, message));
@@ -113,6 +101,7 @@ impl<'a> Collector<'a> {
             }
         };
         self.skip_hand_written();
+        self.originals.regroup_the_rest(item);
         found
     }
 
@@ -133,6 +122,7 @@ impl<'a> Collector<'a> {
                 ))
             }
             Item::Impl(implementation) => {
+                let in_module = in_module && !implementation.attrs.iter().any(crate::options::is_ours);
                 let mut options = outer.nested(&mut implementation.attrs, &mut self.errors);
                 let of = implementation
                     .trait_
@@ -207,11 +197,16 @@ impl<'a> Collector<'a> {
         home: Home,
         module: usize,
     ) -> usize {
-        let mut names = self.names.for_function(written, body);
+        let (mut written, mut body) = (written.clone(), body.cloned());
+        let original = body.as_mut().and_then(|body| self.originals.take(body));
+        options.answers.resolve(&mut written, body.as_mut());
+        let written = &written;
+        let mut names = self.names.for_function(written, body.as_ref());
         let signature = Signature::new(written, &options, &mut names);
         let parameters = &signature.parameters;
         let takes_tape = parameters.iter().any(|parameter| {
-            parameter.pointee().and_then(last_segment).is_some_and(|last| last.ident == "Tape")
+            parameter.kind == Kind::State
+                && parameter.pointee().and_then(last_segment).is_some_and(|last| last.ident == "Tape")
         });
         let only_context =
             !signature.has_state() && parameters.iter().any(|parameter| parameter.kind == Kind::Context);
@@ -227,7 +222,8 @@ impl<'a> Collector<'a> {
             attributes: attributes.clone(),
             visibility: visibility.clone(),
             signature: written.clone(),
-            body: body.cloned(),
+            body,
+            original,
             names,
         });
         if role == Role::Reversible {
@@ -262,13 +258,8 @@ impl<'a> Collector<'a> {
         let functions = &self.block.functions;
         let (mut bodies, mut real): (Vec<Option<Body>>, _) =
             (functions.iter().map(|_| None).collect(), vec![false; functions.len()]);
-        let mut pending: Vec<_> = (0..functions.len())
-            .rev()
-            .filter(|&id| {
-                functions[id].role == Role::Reversible
-                    || functions[id].role == Role::Reading && self.written[id].may_lock()
-            })
-            .collect();
+        let mut pending: Vec<_> =
+            (0..functions.len()).rev().filter(|&id| functions[id].role == Role::Reversible).collect();
         while let Some(id) = pending.pop() {
             let (function, written) = (&functions[id], &self.written[id]);
             let mut errors = match function.role {
@@ -276,7 +267,7 @@ impl<'a> Collector<'a> {
                 _ => Vec::new(),
             };
             if let (None, Some(block)) = (&bodies[id], &written.body) {
-                let (body, refusals) = lower(&self.block, function, block, runtime, written.names.clone());
+                let (body, refusals) = lower(&self.block, function, block, runtime, &written.names);
                 errors.extend(refusals);
                 pending.extend(&body.reading_helpers);
                 (real[id], bodies[id]) = (errors.is_empty(), Some(body));
@@ -287,14 +278,7 @@ impl<'a> Collector<'a> {
             bodies.iter_mut().enumerate().filter(|(id, _)| !real[*id] && functions[*id].role != Role::Skipped)
         {
             *body = Some(
-                lower(
-                    &self.block,
-                    &functions[id],
-                    &parse_quote!({}),
-                    runtime,
-                    self.written[id].names.clone(),
-                )
-                .0,
+                lower(&self.block, &functions[id], &parse_quote!({}), runtime, &self.written[id].names).0,
             );
         }
         (bodies, real)

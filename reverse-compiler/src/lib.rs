@@ -3,8 +3,9 @@
 //! Models use it through the attribute in `reverse-runtime`. Its interface serves that attribute and
 //! `cargo reverse` alone, and changes with them.
 //!
-//! A macro sees no types, so the compiler guesses from syntax and lets rustc prove each guess. It collects
-//! the functions under the attribute, lowers each to an IR, analyses what can be computed back, and emits.
+//! A macro sees no types, so the compiler guesses from syntax, lets rustc prove each guess, and copies what is
+//! not proved. It collects the functions under the attribute, lowers each to an IR, analyses what can be
+//! computed back, and emits.
 
 #![allow(clippy::large_enum_variant, reason = "the large variants hold syntax, and are the common ones")]
 
@@ -13,11 +14,14 @@ mod assemble;
 mod block;
 mod bounds;
 mod collect;
+mod conditional;
 mod emit;
+mod grouping;
 #[cfg(feature = "inspect")]
 #[doc(hidden)]
 pub mod inspect;
 mod ir;
+mod link;
 mod lower;
 mod methods;
 mod names;
@@ -29,6 +33,7 @@ mod syntax;
 
 use assemble::Assembler;
 use collect::{Collector, Found};
+use grouping::Originals;
 use names::{Names, Runtime};
 use options::Options;
 use proc_macro2::TokenStream;
@@ -42,8 +47,15 @@ use syn::{Error, Item};
 pub fn expand(options: TokenStream, item: TokenStream) -> TokenStream {
     let (mut code, errors) = match nesting::check(&item).and_then(|()| syn::parse2(item.clone())) {
         Ok(mut parsed) => {
+            let understood = Options::parse(options.clone());
+            if let Ok(understood) = &understood
+                && let Some(condition) = understood.answers.open_question(&parsed)
+            {
+                let runtime = Runtime::new(understood.runtime.as_ref(), &mut Names::default());
+                return conditional::ask(&condition, &runtime.path, &options, &item);
+            }
             let warnings = outside::warnings(&options, &mut parsed);
-            compile(options, parsed, |assembler, item, found| {
+            compile(understood, parsed, Originals::of(&item), |assembler, item, found| {
                 TokenStream::from_iter([assembler.item(item, found), warnings])
             })
         }
@@ -54,15 +66,16 @@ pub fn expand(options: TokenStream, item: TokenStream) -> TokenStream {
 }
 
 fn compile<T>(
-    options: TokenStream,
+    options: syn::Result<Options>,
     mut item: Item,
+    originals: Originals,
     finish: impl FnOnce(&mut Assembler, &Item, &Found) -> T,
 ) -> (T, Vec<Error>) {
     let mut names = Names::avoiding(&item);
-    let (options, mut errors) = Options::parse(options)
-        .map_or_else(|error| (Options::default(), vec![error]), |options| (options, Vec::new()));
+    let (options, mut errors) =
+        options.map_or_else(|error| (Options::default(), vec![error]), |options| (options, Vec::new()));
     let runtime = Runtime::new(options.runtime.as_ref(), &mut names);
-    let mut collector = Collector::new(&names);
+    let mut collector = Collector::new(&names, originals);
     let found = collector.annotated(&mut item, &options);
     let (bodies, mut real) = collector.lower_all(&runtime);
     let plans = analyse::plan_block(&collector.block, &bodies);

@@ -1,10 +1,14 @@
 //! What the compiler guesses from the name of a method. The runtime's traits prove each guess.
 
+use crate::ir::Lender;
+use proc_macro2::{Ident, Span, TokenStream};
+use quote::quote;
+
 /// Methods of the standard containers that change them, with their numbers of arguments. The runtime
 /// has `name__forward(arguments, tape)` and `name__reverse(tape)` for each.
 #[rustfmt::skip]
 const CHANGES: &[(&str, usize)] = &[
-    ("append", 1), ("clear", 0), ("clone_from", 1), ("clone_from_slice", 1), ("copy_from_slice", 1),
+    ("append", 1), ("clear", 0), ("clone_from_slice", 1), ("copy_from_slice", 1),
     ("copy_within", 2), ("dedup", 0), ("dedup_by", 1), ("dedup_by_key", 1), ("extend", 1),
     ("extend_from_slice", 1), ("extend_from_within", 1), ("fill", 1), ("fill_with", 1), ("get_or_insert", 1),
     ("get_or_insert_default", 0), ("get_or_insert_with", 1), ("insert_mut", 2), ("insert_str", 2),
@@ -57,16 +61,7 @@ const READS: &[&str] = &[
     "min", "ok_or", "peek", "range", "split", "state", "sum", "to_string", "unwrap", "unwrap_or", "values",
 ];
 
-/// The ways to change a `Cell`, a lock, an atomic or a channel through a shared reference.
-#[rustfmt::skip]
-const INTERIOR: &[&str] = &[
-    "borrow_mut", "compare_exchange", "compare_exchange_weak", "fetch_add", "fetch_and", "fetch_max", "fetch_min",
-    "fetch_nand", "fetch_not", "fetch_or", "fetch_sub", "fetch_update", "fetch_xor", "get_or_init", "lock", "recv",
-    "replace", "replace_with", "send", "set", "store", "swap", "take", "try_borrow_mut", "try_lock", "try_recv",
-    "try_send", "try_write", "update", "with", "with_borrow_mut", "write",
-];
-
-/// The ways to start going through a hash table.
+/// The ways to start going through a container.
 #[rustfmt::skip]
 const WALKS: &[&str] = &[
     "difference", "drain", "intersection", "into_iter", "into_keys", "into_values", "iter", "iter_mut", "keys",
@@ -87,9 +82,7 @@ pub enum Lends {
     Element,
     /// `get_disjoint_mut`.
     Elements,
-    Items {
-        from_start: bool,
-    },
+    Items(Lender),
     Values,
     Chunks,
     Entry,
@@ -107,8 +100,8 @@ pub fn lends(name: &str, arity: usize) -> Option<Lends> {
         ("split_first_mut" | "split_last_mut", 0) => Lends::Part { optional: true, pair: true },
         ("split_at_mut", 1) => Lends::Part { optional: false, pair: true },
         ("get_mut", 1) => Lends::Element,
-        ("iter_mut", 0) => Lends::Items { from_start: true },
-        ("range_mut", 1) => Lends::Items { from_start: false },
+        ("iter_mut", 0) => Lends::Items(Lender::IterMut),
+        ("range_mut", 1) => Lends::Items(Lender::RangeMut),
         ("get_disjoint_mut", 1) => Lends::Elements,
         ("values_mut", 0) => Lends::Values,
         ("chunks_mut" | "chunks_exact_mut", 1) => Lends::Chunks,
@@ -159,15 +152,6 @@ pub fn is_usual_read(name: &str) -> bool {
     READS.contains(&name)
 }
 
-pub fn may_change_interior(name: &str) -> bool {
-    INTERIOR.contains(&name)
-}
-
-/// Undo restores what a container holds, and not how it lies in memory.
-pub fn may_reveal_layout(name: &str) -> bool {
-    matches!(name, "capacity" | "as_slices")
-}
-
 /// How a method that is done with its last argument, a closure, by the time it returns, calls it.
 #[derive(Clone, Copy, PartialEq)]
 pub enum Calls {
@@ -201,11 +185,50 @@ pub fn gives_an_iterator(name: &str) -> bool {
     WALKS.contains(&name) || ADAPTERS.contains(&name)
 }
 
-/// Functions that go through their argument.
-pub fn walks_its_argument(name: &str) -> bool {
-    matches!(name, "chain" | "extend" | "from_iter")
+/// Whether a `Vec`, an array or a `String` has the method only through the slice that it dereferences to.
+pub fn is_of_a_slice(name: &str) -> bool {
+    const STARTS: &[&str] = &["chunks_", "copy_", "fill", "make_ascii_", "rotate_", "select_nth_", "sort"];
+    #[rustfmt::skip]
+    const NAMES: &[&str] = &[
+        "clone_from_slice", "first_mut", "get_disjoint_mut", "get_mut", "iter_mut", "last_mut", "reverse",
+        "split_at_mut", "split_first_mut", "split_last_mut", "swap", "swap_with_slice",
+    ];
+    NAMES.contains(&name) || STARTS.iter().any(|start| name.starts_with(start))
 }
 
-pub fn may_walk_a_hash_table(name: &str) -> bool {
-    WALKS.contains(&name)
+/// The path of a type or trait whose methods the runtime undoes, for the name that it usually has.
+pub fn standard_owner(name: &str, runtime: &TokenStream) -> Option<TokenStream> {
+    let owner = Ident::new(name, Span::call_site());
+    Some(match name {
+        "Vec" => quote!(::std::vec::Vec),
+        "String" => quote!(::std::string::String),
+        "Option" => quote!(::core::option::Option),
+        "Extend" => quote!(::core::iter::Extend),
+        "Clone" => quote!(::core::clone::Clone),
+        "BTreeMap" | "BTreeSet" | "HashMap" | "HashSet" | "VecDeque" => quote!(::std::collections::#owner),
+        "Clcg4" | "PriorityQueue" => quote!(#runtime::#owner),
+        _ => return None,
+    })
+}
+
+/// Functions of the standard library that no generated form can stand beside, since they belong to a trait or to a
+/// type whose parameters only the call itself determines.
+pub fn has_no_inverse(owner: &str, name: &str) -> bool {
+    match owner {
+        "Arc" | "Rc" => matches!(name, "get_mut" | "make_mut"),
+        "AsMut" | "BinaryHeap" | "BorrowMut" | "Box" | "DerefMut" | "IndexMut" | "Into" | "IntoIterator" => {
+            true
+        }
+        "Iterator" | "LinkedList" | "Pin" => true,
+        _ => owner.ends_with("Assign") && name.ends_with("_assign"),
+    }
+}
+
+/// The methods of an iterator that take `&mut self`.
+pub fn advances_by_reference(name: &str) -> bool {
+    #[rustfmt::skip]
+    const NAMES: &[&str] = &[
+        "all", "any", "by_ref", "find", "find_map", "next", "next_back", "nth", "nth_back", "position", "rfind",
+    ];
+    NAMES.contains(&name)
 }

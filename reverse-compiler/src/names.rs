@@ -141,3 +141,13 @@ fn item_of(module: &Ident, item: &str, at: Span) -> TokenStream {
     module.set_span(at);
     quote_spanned!(at=> #module::#item)
 }
+
+/// Whether two names come from the same expansion of a macro, so that one spelling makes them one variable. Only the
+/// printed form of a span shows this.
+pub fn are_of_one_macro(one: Span, other: Span) -> bool {
+    let expansion = |span: Span| {
+        let printed = format!("{span:?}");
+        printed.strip_prefix('#').and_then(|rest| rest.split(' ').next()).map(str::to_owned)
+    };
+    expansion(one) == expansion(other)
+}

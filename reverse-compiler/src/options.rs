@@ -1,10 +1,11 @@
 //! What stands between the brackets of `#[reversible(..)]`.
 
+use crate::conditional::{ANSWER, Answers};
 use proc_macro2::{Span, TokenStream};
 use syn::meta::ParseNestedMeta;
 use syn::parse::{Parse, ParseStream, Parser};
 use syn::punctuated::Punctuated;
-use syn::{Attribute, Error, Expr, Ident, Lifetime, LitInt, Meta, Path, Result, Token};
+use syn::{Attribute, Error, Expr, Ident, Lifetime, LitBool, LitInt, Meta, Path, Result, Token};
 
 const KNOWN: &str = "`calls(..)`, `reads(..)`, `snapshot(..)`, `max_passes`, `max_bits = ..`, `inverse = ..`, \
                      `forward = ..`, `state(..)`, `context(..)`, `no_copies`, `allow_outside`, `skip` and \
@@ -26,6 +27,7 @@ pub struct Options {
     pub no_copies: bool,
     pub allow_outside: bool,
     pub skip: bool,
+    pub answers: Answers,
 }
 
 impl Options {
@@ -78,6 +80,12 @@ impl Options {
             "inverse" => self.inverse = Some(meta.value()?.parse()?),
             "no_copies" => self.no_copies = true,
             "allow_outside" => self.allow_outside = true,
+            ANSWER => {
+                let content;
+                syn::parenthesized!(content in meta.input);
+                let (holds, _): (LitBool, Token![,]) = (content.parse()?, content.parse()?);
+                self.answers.0.push((content.parse::<TokenStream>()?.to_string(), holds.value));
+            }
             "skip" => self.skip = true,
             _ => return Err(meta.error(format!("unknown option; `#[reversible]` takes {KNOWN}"))),
         }

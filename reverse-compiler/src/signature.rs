@@ -324,6 +324,10 @@ pub struct Contents {
 }
 
 impl Contents {
+    pub fn borrows(&self) -> bool {
+        !self.lifetimes.is_empty()
+    }
+
     pub fn of(ty: &Type) -> Self {
         let mut contents = Self::default();
         contents.visit_type(ty);

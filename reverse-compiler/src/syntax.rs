@@ -4,7 +4,8 @@ use proc_macro2::{Span, TokenStream};
 use quote::ToTokens;
 use syn::visit::{self, Visit};
 use syn::{
-    Attribute, Block, Expr, ExprBlock, ExprCall, ExprReference, ExprUnary, Ident, Member, Stmt, Token, UnOp,
+    Attribute, BinOp, Block, Expr, ExprBlock, ExprCall, ExprReference, ExprUnary, Ident, Member, Stmt, Token,
+    UnOp,
 };
 
 pub fn bare(expr: &Expr) -> &Expr {
@@ -120,8 +121,8 @@ pub fn starts_uppercase(name: &Ident) -> bool {
     name.to_string().starts_with(char::is_uppercase)
 }
 
-pub fn conditional(attributes: &[Attribute]) -> Option<&Attribute> {
-    attributes.iter().find(|attribute| attribute.path().is_ident("cfg"))
+pub fn is_comparison(op: &BinOp) -> bool {
+    matches!(op, BinOp::Eq(_) | BinOp::Ne(_) | BinOp::Lt(_) | BinOp::Le(_) | BinOp::Gt(_) | BinOp::Ge(_))
 }
 
 /// Removes the outer attributes of a statement, which the parser leaves on its leftmost expression.
@@ -189,6 +190,20 @@ pub fn borrow_mut(place: Expr) -> Expr {
     let span = crate::names::generated_at(span_of(&place));
     let (and_token, mutability) = (Token![&](span), Some(Token![mut](span)));
     Expr::Reference(ExprReference { attrs: Vec::new(), and_token, mutability, expr: Box::new(place) })
+}
+
+pub fn borrow(place: Expr) -> Expr {
+    let and_token = Token![&](crate::names::generated_at(span_of(&place)));
+    Expr::Reference(ExprReference { attrs: Vec::new(), and_token, mutability: None, expr: Box::new(place) })
+}
+
+pub fn field(base: Expr, member: Member, span: Span) -> Expr {
+    Expr::Field(syn::ExprField {
+        attrs: Vec::new(),
+        base: Box::new(base),
+        dot_token: Token![.](span),
+        member,
+    })
 }
 
 /// The place behind a `&mut`.

@@ -11,7 +11,7 @@ use proc_macro::TokenStream;
 /// - `name_reverse` takes the references and the primitive scalars again, and then the tape. It undoes the
 ///   newest forward call.
 ///
-/// What cannot be undone exactly is a compile error that says what to write instead.
+/// What cannot be computed back is copied, with a warning that says what to write instead.
 ///
 /// | Option | Meaning |
 /// | --- | --- |
@@ -19,6 +19,8 @@ use proc_macro::TokenStream;
 /// | `reads(a, b)` | These methods only read, though their result is not used. |
 /// | `skip` | Leave this function alone. |
 /// | `snapshot(self.field)` | Save a copy of this place, so that any code may change it. |
+/// | `no_copies` | Make it an error where a copy would get a warning. |
+/// | `allow_outside` | Do not warn of statics, locks, clocks or hash order. |
 /// | `inverse = g` | `g` undoes this function. |
 /// | `forward = f, inverse = g` | Both forms are written by hand, and take the tape. |
 /// | `max_passes = n`, `max_passes('label = n)` | Loops make at most `n` passes, so their counts take fewer bits. |

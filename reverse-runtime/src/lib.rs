@@ -57,5 +57,5 @@ pub mod __private {
     pub mod outside {
         pub use crate::outside::*;
     }
-    pub use crate::undo::{Annotated, HasInverse, Managed, apply, methods, proof, unannotated, undo};
+    pub use crate::undo::{Managed, apply, linking, macros, methods, proof, unannotated, undo};
 }

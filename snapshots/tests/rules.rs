@@ -1,35 +1,17 @@
 //! Pins the forward form and the inverse of each file in `inputs`. `INSTA_UPDATE=always cargo test -p snapshots`
 //! rewrites them, and with them the book's page on the rules, which includes both.
 
-use quote::ToTokens;
+use reverse_compiler::inspect::Program;
 use std::{fs, path::Path};
-use syn::visit::{self, Visit};
-use syn::{ImplItemFn, ItemFn};
-
-#[derive(Default)]
-struct Forms(Vec<ItemFn>);
-
-impl Visit<'_> for Forms {
-    fn visit_impl_item_fn(&mut self, function: &ImplItemFn) {
-        let name = function.sig.ident.to_string();
-        if !name.contains("__") && (name.ends_with("_forward") || name.ends_with("_reverse")) {
-            let bare = ImplItemFn { attrs: Vec::new(), ..function.clone() };
-            self.0.push(syn::parse2(bare.into_token_stream()).unwrap());
-        }
-        visit::visit_impl_item_fn(self, function);
-    }
-}
 
 fn generated(source: &str) -> String {
-    let mut item: syn::ItemImpl = syn::parse_str(source).unwrap();
-    let options =
-        item.attrs.remove(0).meta.require_list().map(|list| list.tokens.clone()).unwrap_or_default();
-    let expanded = reverse_compiler::expand(options, item.into_token_stream());
-    assert!(!expanded.to_string().contains("compile_error"), "{source}");
-    let mut forms = Forms::default();
-    forms.visit_file(&syn::parse2(expanded).unwrap());
-    let printed = forms.0.into_iter().map(|form| prettyplease::unparse(&syn::parse_quote!(#form)));
-    printed.collect::<Vec<_>>().join("\n")
+    let mut program = Program::default();
+    let root = program.add_crate(None);
+    program.add_file(root, 0, &syn::parse_file(source).unwrap());
+    let expansion = program.compile().0.remove(0);
+    assert!(expansion.errors.is_empty(), "{source}");
+    let forms = expansion.functions.into_iter().flat_map(|function| [function.forward, function.inverse]);
+    forms.map(|form| prettyplease::unparse(&syn::parse2(form).unwrap())).collect::<Vec<_>>().join("\n")
 }
 
 #[test]

@@ -11,7 +11,7 @@ use reverse_compiler::inspect::Function;
 pub struct Arguments {
     #[command(flatten)]
     selection: Selection,
-    /// Print all that the attribute expands to: also the original, the unwinder, the proof and the glue
+    /// Print all that the attribute expands to: also the original, the unwinder, the proof, the glue and the fallbacks
     #[arg(long)]
     all: bool,
     #[command(flatten)]

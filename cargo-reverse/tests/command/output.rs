@@ -25,8 +25,12 @@ fn expand_shows_the_code_that_is_compiled() {
             && functions[0].starts_with("f_forward")
             && functions[1].starts_with("f_reverse")
     );
-    for function in functions {
-        assert_has(&compiled, &[&words(function)]);
+    // What stands in for a wrong guess is left out, and the rest comes in the same order.
+    for (function, next) in functions.into_iter().zip(["fn f_reverse", "fn f__unwind"]) {
+        let shown = words(function);
+        let start = compiled.find(&format!("fn {}", shown.split(' ').next().unwrap())).unwrap();
+        let mut rest = compiled[start..compiled.find(next).unwrap()].split(' ');
+        assert!(shown.split(' ').all(|word| rest.any(|own| own == word)), "{shown}");
     }
     assert_has(
         &folder.run("expand a.rs --all"),

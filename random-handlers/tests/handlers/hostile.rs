@@ -4,7 +4,6 @@ use random_handlers::generate::Handler;
 use std::process::Command;
 
 #[test]
-#[ignore = "the compiler does not yet prove what it guesses"]
 fn no_hostile_handler_goes_wrong() {
     let mut tool = Command::new(env!("CARGO_BIN_EXE_random-handlers"));
     let output = tool.args(["--hostile", "0..300"]).output().expect("the tool starts");

@@ -2,17 +2,20 @@
 
 mod budget;
 mod draws;
+mod failure;
 mod replay;
 mod route;
 mod structure;
 mod typing;
 
+pub use failure::{Failure, Failures};
 pub use route::{Source, Stage};
 pub use structure::{Guard, Passes, Undo};
 
 use crate::block::{Block, Function, Role};
 use crate::ir::{
-    Argument, Body, Call, Callee, Change, Effect, Formula, LoopId, Operator, Place, PointId, Projection, Term,
+    Argument, Body, Call, Callee, Change, Copied, Effect, Formula, LoopId, Operator, Place, PointId,
+    Projection, Term,
 };
 use crate::signature::Kind;
 use replay::Writes;
@@ -43,6 +46,8 @@ pub struct Plan<'a> {
     pub needed: Vec<bool>,
     /// The places in state that the inverse reads.
     pub reads: Vec<Place>,
+    /// What the inverse goes through again for its items.
+    pub replayed: Vec<Formula>,
     /// References that some caller in the block cannot give the inverse again, as `(function, parameter)`.
     pub lost_arguments: Vec<(usize, usize)>,
     pub errors: Vec<Error>,
@@ -70,6 +75,7 @@ impl<'a> Plan<'a> {
                 })
                 .collect(),
             reads: Vec::new(),
+            replayed: Vec::new(),
             lost_arguments: Vec::new(),
             errors: Vec::new(),
             unavailable,
@@ -85,12 +91,25 @@ impl<'a> Plan<'a> {
         for id in body.flow.repeating_loops().collect::<Vec<_>>().into_iter().rev() {
             let LoopPlan { items, fixed, item_used, .. } = plan.loops[id].clone();
             match items.filter(|_| fixed || item_used) {
-                Some(items) => plan.uses(&items),
+                Some(items) => {
+                    plan.uses(&items);
+                    plan.replayed.extend(item_used.then_some(items));
+                }
                 None => plan.loops[id].items = None,
             }
         }
         plan.follow_copies();
         plan.errors.extend(plan.check_budget());
+        let forbidden = body.copies.iter().filter(|_| function.options.no_copies);
+        plan.errors.extend(forbidden.map(|Copied { span, cause, .. }| {
+            Error::new(
+                *span,
+                format!(
+                    "`no_copies` forbids the copy that is needed since {}; {}",
+                    cause.reason, cause.remedy
+                ),
+            )
+        }));
         plan
     }
 
@@ -127,7 +146,9 @@ impl<'a> Plan<'a> {
     fn plan_call(&mut self, point: PointId, call: &'a Call) {
         if let Callee::SharedMethod(receiver) = &call.callee {
             if !self.replays(receiver, point, Context::Argument) {
-                self.errors.push(Error::new(call.name.span(), crate::lower::LOCAL_RECEIVER));
+                let message = "this method is given state to change, but the inverse will not have its receiver; make \
+                               it a method of the state, or a free function";
+                self.errors.push(Error::new(call.name.span(), message));
             }
             self.uses(receiver);
         }
@@ -188,6 +209,7 @@ impl<'a> Plan<'a> {
             Term::Parameter(index) => self.needed[*index] = true,
             Term::Item(id) => self.loops[*id].item_used = true,
             Term::Pass(pace) | Term::Zipped(_, pace) => {
+                self.replayed.extend(term.parts().into_iter().cloned());
                 pace.get().into_iter().for_each(|id| self.loops[id].pass_used = true)
             }
             Term::Read { place, .. } => self.reads.push(place.clone()),

@@ -34,7 +34,11 @@ pub(super) enum Values {
     Small(u32, u32),
     /// It fits an `i32`, and no arithmetic made it.
     Plain,
+    /// Likewise, but below zero, where a cast shows its width.
+    Negative,
     Float,
+    /// A tuple with literals in it.
+    Tuple,
     Any,
 }
 
@@ -71,7 +75,10 @@ impl Typing {
             Self::Closed | Self::Open { values: Values::Small(..) | Values::Plain, .. } => true,
             Self::Open { variable, values } => match context {
                 Context::Typed => true,
-                Context::Argument => !variable && matches!(values, Values::Float),
+                Context::Argument => {
+                    matches!(values, Values::Negative)
+                        || !variable && matches!(values, Values::Float | Values::Tuple)
+                }
                 Context::Free => !variable,
             },
         }
@@ -121,13 +128,16 @@ impl Plan<'_> {
                 (UnOp::Neg(_), Typing::Open { variable, values: Values::Small(..) | Values::Plain })
                     if matches!(value.term(), Term::Literal(_)) =>
                 {
-                    Typing::Open { variable, values: Values::Plain }
+                    Typing::Open { variable, values: Values::Negative }
                 }
                 (_, Typing::Open { variable, .. }) => Typing::Open { variable, values: Values::Any },
             }),
             Term::Binary(left, op, right) => binary(self.typing(left)?, op, self.typing(right)?),
+            Term::Tuple(parts) if parts.iter().all(is_closed) => Some(Typing::Closed),
             Term::Tuple(parts) => {
-                closed_if(parts.iter().all(|part| is_closed(part) || matches!(part.term(), Term::Literal(_))))
+                let is_plain =
+                    parts.iter().all(|part| is_closed(part) || matches!(part.term(), Term::Literal(_)));
+                is_plain.then_some(Typing::Open { variable: false, values: Values::Tuple })
             }
             Term::Range(..) => match self.range_typing(formula)? {
                 Typing::Closed => Some(Typing::Closed),
@@ -172,8 +182,7 @@ impl Plan<'_> {
 }
 
 fn binary(left: Typing, op: &BinOp, right: Typing) -> Option<Typing> {
-    let compares =
-        matches!(op, BinOp::Eq(_) | BinOp::Ne(_) | BinOp::Lt(_) | BinOp::Le(_) | BinOp::Gt(_) | BinOp::Ge(_));
+    let compares = crate::syntax::is_comparison(op);
     let shifts = matches!(op, BinOp::Shl(_) | BinOp::Shr(_));
     match (left, right) {
         _ if shifts && !right.suits(Context::Free) => None,

@@ -1,25 +1,33 @@
 //! A call of a helper, forward and back.
 
 use super::Emitter;
+use super::fallback::{Reached, fallback};
 use super::forward::Filler;
 use super::place::Writer;
-use crate::ir::{Argument, Call, Callee, Change, PointId};
+use crate::ir::{Argument, Call, Callee, Change, Place, PointId, Takes};
 use crate::names::{generated_at, suffixed};
 use crate::signature::{Kind, generic_name};
 use crate::syntax;
-use proc_macro2::TokenStream;
-use quote::{ToTokens, quote, quote_spanned};
+use proc_macro2::{Span, TokenStream};
+use quote::{ToTokens, format_ident, quote, quote_spanned};
 use syn::Expr;
 
 impl Filler<'_> {
-    pub(super) fn call(&mut self, point: PointId, receiver: Option<&Expr>, arguments: &[Expr]) -> Expr {
+    /// `passed` begins with the state in the position of a receiver, if there is any.
+    pub(super) fn call(
+        &mut self,
+        point: PointId,
+        receiver: Option<Expr>,
+        mut passed: Vec<Expr>,
+        tape: Expr,
+    ) -> Expr {
         let Emitter { plan, runtime, .. } = self.emitter;
         let Some(Change::Call(call)) = plan.body.flow.effect(point).map(|effect| &effect.change) else {
             unreachable!("the hole of a call belongs to one")
         };
         let (span, direct) = (call.name.span(), plan.is_direct(point, call));
-        let receiver = receiver.map(|receiver| self.filled(receiver));
-        let mut passed: Vec<_> = arguments.iter().map(|argument| self.filled(argument)).collect();
+        let arguments = passed.split_off(passed.len() - call.arguments.len());
+        passed.extend(arguments.iter().cloned());
         if !direct && !arguments.is_empty() {
             let keep = call.arguments.iter().enumerate().map(|(at, argument)| {
                 let how = match argument {
@@ -32,16 +40,16 @@ impl Filler<'_> {
             });
             passed.push(Expr::Verbatim(quote!((#(#keep,)*))));
         }
-        passed.push(syntax::name(&plan.body.variables.tape));
+        passed.push(tape);
         let name = suffixed(&call.name, glue_suffix(&call.callee, direct, true));
         let mut called = match (&call.callee, receiver) {
             (Callee::Method(_) | Callee::SharedMethod(_), Some(receiver)) => {
                 syntax::method_call(receiver, name, passed)
             }
-            (callee, receiver) => {
+            _ => {
                 let function =
-                    self.emitter.function_path(callee, &name, call.turbofish.to_token_stream(), direct, true);
-                return syntax::call(function, receiver.into_iter().chain(passed), span);
+                    self.emitter.function_path(call, &name, call.turbofish.to_token_stream(), direct, true);
+                return syntax::call(function, passed, span);
             }
         };
         if let Expr::MethodCall(called) = &mut called {
@@ -59,7 +67,7 @@ impl Writer<'_> {
         let mut passed = Vec::new();
         for (index, argument) in call.arguments.iter().enumerate() {
             let value = match argument {
-                Argument::State(place) => Some(self.target(place)),
+                Argument::State(place) => Some(self.lent(place)),
                 Argument::Value(_) => {
                     plan.argument(self.point, call, index).map(|formula| self.formula(formula))
                 }
@@ -72,16 +80,34 @@ impl Writer<'_> {
             });
         }
         let name = suffixed(&call.name, glue_suffix(&call.callee, direct, false));
-        let function =
-            self.emitter.function_path(&call.callee, &name, self.turbofish(call, direct), direct, false);
+        let function = self.emitter.function_path(call, &name, self.turbofish(call, direct), direct, false);
         let (receiver, first) = match &call.callee {
-            Callee::Method(place) => (Some(emitter.receiver(&self.path(place), place.span)), None),
-            Callee::SharedMethod(receiver) => (Some(self.atom(receiver)), None),
-            Callee::Associated(_, first) => (None, first.as_ref().map(|first| self.target(first))),
+            Callee::Method(place) if call.known.is_some() => (Some(self.path(place).base()), None),
+            Callee::Method(place) => {
+                (Some(emitter.receiver(&self.path(place), place.span, Some(&call.name))), None)
+            }
+            Callee::SharedMethod(receiver) if call.known.is_some() || emitter.setting.folded => {
+                (Some(self.atom(receiver)), None)
+            }
+            Callee::SharedMethod(receiver) => {
+                let (reached, receiver) = (runtime.undo("receiver", at), self.formula(receiver));
+                (Some(quote_spanned!(generated_at(at)=> #reached!(@shared #receiver))), None)
+            }
+            Callee::Associated(_, first) => (None, first.as_ref().map(|first| self.lent(first))),
             Callee::Free(_) => (None, None),
         };
         let (receiver, first) = (receiver.into_iter(), first.into_iter());
-        quote_spanned!(generated_at(at)=> #(#receiver.)* #function(#(#first,)* #(#passed,)* #tape))
+        let undone =
+            quote_spanned!(generated_at(at)=> #(#receiver.)* #function(#(#first,)* #(#passed,)* #tape));
+        match emitter.helper_fallback(call, &vec![0; call.arguments.len()], false) {
+            Some(fallback) => quote!({ #fallback #undone }),
+            None => undone,
+        }
+    }
+
+    /// A fallback is generic, and would take a variable by value.
+    fn lent(&mut self, place: &Place) -> TokenStream {
+        if self.emitter.is_tried(self.point) { self.path(place).borrowed() } else { self.target(place) }
     }
 
     /// The generic arguments of a call, less those that the callee's inverse has dropped.
@@ -106,20 +132,55 @@ impl Writer<'_> {
 }
 
 impl Emitter<'_> {
+    /// The value whose methods are the generated forms of a free function.
+    pub(super) fn forms_of(&self, path: &syn::ExprPath, span: Span) -> TokenStream {
+        let helper = self.runtime.apply("helper", span);
+        quote_spanned!(generated_at(span)=> #helper!(#path))
+    }
+
+    /// The stand-in for a form of a helper that is not known to exist.
+    pub(super) fn helper_fallback(
+        &self,
+        call: &Call,
+        untyped: &[usize],
+        forward: bool,
+    ) -> Option<TokenStream> {
+        let suffixed = suffixed(&call.name, glue_suffix(&call.callee, false, forward));
+        let (name, reached) = match call.callee {
+            Callee::Method(_) => (suffixed, Reached::AsMethod),
+            Callee::SharedMethod(_) => (suffixed, Reached::AsSharedMethod),
+            Callee::Associated(_, ref first) => (suffixed, Reached::ByPath { leading: first.is_some() }),
+            Callee::Free(_) => {
+                (format_ident!("{}", if forward { "call" } else { "undo" }), Reached::AsFunction)
+            }
+        };
+        let (untyped, takes) = (
+            &untyped[untyped.len() - call.arguments.len()..],
+            if forward { Takes::Keeps } else { Takes::Again },
+        );
+        (call.known.is_none() && !self.setting.folded)
+            .then(|| fallback(&name, reached, untyped, takes, self.runtime))
+    }
+
+    /// Whether the call of an effect runs as written where it has no generated form.
+    pub(super) fn is_tried(&self, point: PointId) -> bool {
+        !self.setting.folded && self.plan.body.tried.contains(&point)
+    }
+
     /// What stands before the brackets in a call of a function's generated form.
     fn function_path(
         &self,
-        callee: &Callee,
+        call: &Call,
         name: &syn::Ident,
         turbofish: TokenStream,
         direct: bool,
         forward: bool,
     ) -> TokenStream {
-        match callee {
+        match &call.callee {
             Callee::Free(path) if !direct => {
                 let (span, method) = (name.span(), if forward { "call" } else { "undo" });
-                let (helper, method) = (self.runtime.apply("helper", span), syn::Ident::new(method, span));
-                quote_spanned!(span=> #helper!(#path).#method #turbofish)
+                let (forms, method) = (self.forms_of(path, span), syn::Ident::new(method, span));
+                quote_spanned!(span=> #forms.#method #turbofish)
             }
             Callee::Free(path) | Callee::Associated(path, _) => {
                 let mut path = path.clone();

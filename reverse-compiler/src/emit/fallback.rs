@@ -1,73 +1,106 @@
-//! Turning "no method named `push__forward`" into a sentence of ours.
+//! Stand-ins for the generated functions that may not exist.
 //!
-//! Each generated function that may not exist is also declared in a local trait, where method lookup finds it
-//! last, with a bound that nothing meets. Only the forward one has that bound, so one mistake gives one error.
+//! Each is declared in a local trait, where method lookup finds it last, and gives `Missing`. Those whose name fixes
+//! their signature are declared once for a block, and the others at their call.
 
-use crate::ir::{Expected, Reached};
-use crate::names::{Names, Runtime};
+use crate::ir::{Expected, Takes};
+use crate::names::Runtime;
 use proc_macro2::TokenStream;
 use quote::{format_ident, quote};
-use std::collections::HashMap;
+use std::collections::HashSet;
 use syn::Ident;
 
-pub fn fallbacks<'a>(
-    expected: impl Iterator<Item = &'a Expected>,
-    runtime: &Runtime,
-    names: &mut Names,
-) -> TokenStream {
-    // A trait has one function of a name, so each further number of arguments takes another trait.
-    let mut variants: HashMap<(&Ident, bool), Vec<&Expected>> = HashMap::new();
-    let mut traits: [Vec<TokenStream>; 2] = Default::default();
-    for function in expected {
-        let by_path = matches!(function.reached, Reached::ByPath { .. });
-        let (seen, traits) =
-            (variants.entry((&function.name, by_path)).or_default(), &mut traits[usize::from(by_path)]);
-        if !seen.contains(&function) {
-            traits.resize_with(traits.len().max(seen.len() + 1), TokenStream::new);
-            traits[seen.len()].extend(declaration(function, runtime));
-            seen.push(function);
-        }
-    }
-    let [methods, functions] = traits;
-    let methods = methods.into_iter().map(|declared| (declared, quote!(&mut Receiver)));
-    let all = methods.chain(functions.into_iter().map(|declared| (declared, quote!(Receiver))));
-    let traits = all.map(|(declared, implementor)| {
-        let name = names.fresh("NoInverse");
-        quote! {
-            #[allow(nonstandard_style, dead_code, clippy::all, clippy::pedantic, clippy::nursery, clippy::restriction)]
-            trait #name<Receiver: ?::core::marker::Sized> { #declared }
-            impl<Receiver: ?::core::marker::Sized> #name<Receiver> for #implementor {}
-        }
-    });
-    traits.collect()
+/// How a call names its callee.
+#[derive(Clone, Copy)]
+pub(super) enum Reached {
+    AsMethod,
+    AsSharedMethod,
+    /// As `Type::name(..)`, perhaps with state in the receiver's position.
+    ByPath {
+        leading: bool,
+    },
+    AsFunction,
 }
 
-fn declaration(function: &Expected, Runtime { path, undo, .. }: &Runtime) -> TokenStream {
-    let name = function.name.to_string();
-    let is_inverse = name.ends_with("__undo") || name.ends_with("__reverse");
-    let (name, types) = (
-        format_ident!("{name}"),
-        (0..function.arguments).map(|at| format_ident!("A{at}")).collect::<Vec<_>>(),
-    );
-    // A real method takes the `&mut` as it is, and this one needs a further `&`.
-    let first = match function.reached {
-        Reached::AsMethod | Reached::AsBareMethod => quote!(&self,),
+pub fn fallbacks<'a>(expected: impl Iterator<Item = &'a Expected>, runtime: &Runtime) -> TokenStream {
+    let mut seen = HashSet::new();
+    let declared =
+        expected.filter(|function| seen.insert(&function.name)).map(|Expected { name, arguments, takes }| {
+            declaration(name, Reached::AsMethod, &vec![0; *arguments], *takes, runtime)
+        });
+    local_trait("__NoInverses", Reached::AsMethod, declared.collect(), runtime)
+}
+
+/// `untyped` has for each argument the number of parameters whose types it needs to be told, if it is a closure.
+pub(super) fn fallback(
+    name: &Ident,
+    reached: Reached,
+    untyped: &[usize],
+    takes: Takes,
+    runtime: &Runtime,
+) -> TokenStream {
+    local_trait("__NoInverse", reached, declaration(name, reached, untyped, takes, runtime), runtime)
+}
+
+fn local_trait(
+    name: &str,
+    reached: Reached,
+    declared: TokenStream,
+    Runtime { path, .. }: &Runtime,
+) -> TokenStream {
+    let (name, any) = (format_ident!("{name}"), quote!(<Receiver: ?::core::marker::Sized>));
+    let implementation = match reached {
+        Reached::AsMethod => quote!(impl #any #name for &mut Receiver {}),
+        Reached::AsSharedMethod => quote!(impl #any #name for &Receiver {}),
+        Reached::ByPath { .. } => quote!(impl #any #name for Receiver {}),
+        Reached::AsFunction => quote!(impl #name for #path::__private::unannotated::Helper {}),
+    };
+    quote! {
+        #[allow(nonstandard_style, dead_code, clippy::all, clippy::pedantic, clippy::nursery, clippy::restriction)]
+        trait #name { #declared }
+        #implementation
+    }
+}
+
+fn declaration(
+    name: &Ident,
+    reached: Reached,
+    untyped: &[usize],
+    takes: Takes,
+    runtime: &Runtime,
+) -> TokenStream {
+    let (Runtime { path, apply, undo, .. }, name) = (runtime, format_ident!("{}", name.to_string()));
+    let types: Vec<_> = (0..untyped.len()).map(|at| format_ident!("A{at}")).collect();
+    let (mut generics, mut hints) = (Vec::new(), Vec::new());
+    for (ty, &count) in types.iter().zip(untyped) {
+        let (parameters, result) =
+            (Vec::from_iter((0..count).map(|at| format_ident!("{ty}P{at}"))), format_ident!("{ty}R"));
+        generics.push(match count {
+            0 => quote!(#ty),
+            _ => quote!(#ty: ::core::ops::FnOnce(#(#parameters),*) -> #result, #result, #(#parameters),*),
+        });
+        hints.extend(parameters);
+    }
+    // A real method takes the reference as it is, and this one needs a further `&`.
+    let first = match reached {
         Reached::ByPath { leading: true } => quote!(_: impl ::core::marker::Sized,),
         Reached::ByPath { leading: false } => quote!(),
+        _ => quote!(&self,),
     };
-    let tape = (function.reached != Reached::AsBareMethod).then(|| quote!(_: &mut #path::Tape));
-    if name.to_string().ends_with("__owed") {
-        return quote!(fn #name(#first #tape) -> ::core::primitive::u64 { 0 });
-    }
-    if is_inverse {
-        return quote!(fn #name<#(#types),*>(#first #(_: #undo::Argument<#types, ()>,)* #tape) {});
-    }
-    quote! {
-        fn #name<Output, #(#types),*>(#first #(_: #types,)* #tape) -> Output
-        where
-            Receiver: #path::__private::HasInverse,
-        {
-            #undo::diverged()
+    let tape = match hints.is_empty() {
+        true => quote!(_: &mut #path::Tape),
+        false => quote!(_: &mut #apply::Hinted<'_, (#(#apply::Witness<#hints>,)*)>),
+    };
+    let given = quote!(#(_: #types,)*);
+    let inputs = match takes {
+        Takes::Nothing => given,
+        Takes::Note => quote!(#given _: &impl #apply::Note<#apply::Position>),
+        Takes::Keeps if !types.is_empty() => {
+            let keeps = types.iter().map(|_| quote!(#apply::Keep<(), #apply::ByReference>));
+            quote!(#given _: (#(#keeps,)*), #tape)
         }
-    }
+        Takes::Tape | Takes::Keeps => quote!(#given #tape),
+        Takes::Again => quote!(#(_: #undo::Argument<#types, ()>,)* #tape),
+    };
+    quote!(#[inline(always)] fn #name<#(#generics),*>(#first #inputs) -> #apply::Missing { #apply::Missing })
 }

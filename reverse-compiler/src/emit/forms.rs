@@ -4,7 +4,7 @@ use super::Emitter;
 use crate::block::{Placement, Role};
 use crate::ir::PointId;
 use crate::names::{mentions, suffixed};
-use crate::signature::{Kind, Parameter, bare, generic_name};
+use crate::signature::{Contents, Kind, Parameter, bare, generic_name};
 use proc_macro2::{Span, TokenStream};
 use quote::{ToTokens, quote};
 use std::cell::RefCell;
@@ -19,6 +19,10 @@ pub struct Setting {
     /// Bounds that generic state needs and that the user did not have to write.
     pub bounds: Vec<WherePredicate>,
     pub declares_trait: bool,
+    /// The trait whose method the function implements, and whether that declares the generated forms too.
+    pub implements: Option<(syn::Path, bool)>,
+    /// It is for reading: every guess is taken to hold, and what would stand in for one is left out.
+    pub folded: bool,
     /// The body was refused or there is none, so that only the signatures are of use.
     pub bodiless: bool,
     /// The inverse and the unwinder undo an effect in the same words, which are written once.
@@ -33,6 +37,8 @@ pub enum FormKind {
     Proof,
     /// For callers in other blocks.
     Glue,
+    /// It exists only to be found by its name.
+    Marker,
 }
 
 pub struct Form {
@@ -50,9 +56,9 @@ impl Emitter<'_> {
             forms.extend([self.forward(), self.inverse()]);
             forms.extend(self.has_unwinder().then(|| self.unwinder()));
         }
-        if function.options.inverse.is_none() && !self.setting.bodiless || self.has_fixed_signatures() {
-            forms.push(self.proof());
-        }
+        let has_proof =
+            function.options.inverse.is_none() && !self.setting.bodiless || self.has_fixed_signatures();
+        forms.extend((function.role == Role::Reversible && has_proof).then(|| self.proof()));
         forms.extend(self.glue());
         if self.setting.bodiless {
             let diverged = self.runtime.undo("diverged", Span::call_site());
@@ -71,7 +77,44 @@ impl Emitter<'_> {
     }
 
     pub(super) fn has_unwinder(&self) -> bool {
-        self.has_effects() || self.has_fixed_signatures()
+        self.has_effects() || self.has_fixed_signatures() || self.asks_proof()
+    }
+
+    /// Whether the inverse could call the proof, for which it must know all of the function's type parameters.
+    pub(super) fn can_copy(&self) -> bool {
+        let signature = &self.plan.function.signature;
+        let is_anonymous =
+            |parameter: &Parameter| !is_state(parameter) && Contents::of(&parameter.ty).anonymous;
+        signature.generics_dropped(is_state).is_empty() && !signature.parameters.iter().any(is_anonymous)
+    }
+
+    pub(super) fn asks_proof(&self) -> bool {
+        let (setting, function) = (self.setting, self.plan.function);
+        let may_guess = self.has_effects() || !self.plan.body.guesses.is_empty();
+        may_guess
+            && self.can_copy()
+            && !setting.folded
+            && !setting.bodiless
+            && function.options.inverse.is_none()
+    }
+
+    pub(super) fn reaches_proof(&self, parameter: &Parameter) -> bool {
+        !self.can_copy() || is_state(parameter) || parameter.is_receiver()
+    }
+
+    /// `copies` is what to do with the places that need one. The call gives whether the function runs as written.
+    pub(super) fn call_proof(&self, copies: &str) -> TokenStream {
+        let (action, copies) =
+            (self.runtime.proof("Copies", Span::call_site()), Ident::new(copies, Span::call_site()));
+        let mut arguments = self.arguments(is_state);
+        arguments.extend([quote!(#action::#copies), self.plan.body.variables.tape.to_token_stream()]);
+        self.call_form(&self.receiver_name(), &self.name("__proof"), None, arguments)
+    }
+
+    /// Calls the function as the user wrote it.
+    pub(super) fn call_written(&self, receiver: &Ident) -> TokenStream {
+        let of = self.setting.implements.as_ref().map(|(path, _)| path);
+        self.call_in(of, receiver, &self.plan.function.signature.name, None, self.arguments(|_| true))
     }
 
     /// The names of the hidden forms may not clash with those of an inherent method of the same name.
@@ -166,14 +209,31 @@ impl Emitter<'_> {
         keeps: Option<fn(&Parameter) -> bool>,
         arguments: Vec<TokenStream>,
     ) -> TokenStream {
+        let of = self.setting.implements.as_ref().and_then(|(path, declares)| declares.then_some(path));
+        self.call_in(of, receiver, name, keeps, arguments)
+    }
+
+    /// `of` is the trait to which the callee belongs, so that no inherent method is taken for it.
+    fn call_in(
+        &self,
+        of: Option<&syn::Path>,
+        receiver: &Ident,
+        name: &Ident,
+        keeps: Option<fn(&Parameter) -> bool>,
+        arguments: Vec<TokenStream>,
+    ) -> TokenStream {
         let generics = self.generics(keeps);
         let named: Vec<_> = generics.params.iter().filter_map(generic_name).collect();
         let turbofish = (!named.is_empty()).then(|| quote!(::<#(#named),*>));
+        let receiver = self.plan.function.signature.has_receiver().then_some(receiver).into_iter();
         match self.plan.function.placement() {
-            Some(_) if self.plan.function.signature.has_receiver() => {
-                quote!(#receiver.#name #turbofish(#(#arguments),*))
+            Some(_) if let Some(of) = of.filter(|_| !self.setting.folded) => {
+                quote!(<Self as #of>::#name #turbofish(#(#receiver,)* #(#arguments),*))
             }
-            Some(_) => quote!(Self::#name #turbofish(#(#arguments),*)),
+            Some(_) if receiver.len() > 0 && self.setting.folded => {
+                quote!(#(#receiver.)* #name #turbofish(#(#arguments),*))
+            }
+            Some(_) => quote!(Self::#name #turbofish(#(#receiver,)* #(#arguments),*)),
             None => quote!(#name #turbofish(#(#arguments),*)),
         }
     }
@@ -191,16 +251,12 @@ impl Emitter<'_> {
     fn forward(&self) -> Form {
         let options = &self.plan.function.options;
         let inputs = self.parameters().map(|(_, parameter)| self.input(parameter, true)).collect();
-        let body = if options.inverse.is_some() {
+        let body = if let Some(by_hand) = &options.forward {
             let mut arguments = self.arguments(|_| true);
-            arguments
-                .extend(options.forward.as_ref().map(|_| self.plan.body.variables.tape.to_token_stream()));
-            self.call_form(
-                &self.receiver_name(),
-                options.forward.as_ref().unwrap_or(&self.plan.function.signature.name),
-                None,
-                arguments,
-            )
+            arguments.push(self.plan.body.variables.tape.to_token_stream());
+            self.call_in(None, &self.receiver_name(), by_hand, None, arguments)
+        } else if options.inverse.is_some() {
+            self.call_written(&self.receiver_name())
         } else if self.setting.bodiless {
             quote!()
         } else {
@@ -222,7 +278,7 @@ impl Emitter<'_> {
                 arguments.extend(
                     options.forward.as_ref().map(|_| self.plan.body.variables.tape.to_token_stream()),
                 );
-                let call = self.call_form(&self.receiver_name(), by_hand, Some(keeps), arguments);
+                let call = self.call_in(None, &self.receiver_name(), by_hand, Some(keeps), arguments);
                 quote!(#call;)
             }
             None => self.inverse_body(),
@@ -287,22 +343,21 @@ impl Emitter<'_> {
     }
 
     fn proof(&self) -> Form {
-        let inputs = self.parameters().map(|(_, parameter)| self.input(parameter, true)).collect();
-        let has_body = !self.setting.bodiless && self.plan.function.options.inverse.is_none();
-        let diverged = self.runtime.undo("diverged", Span::call_site());
+        let taken = self.parameters().filter(|(_, parameter)| self.reaches_proof(parameter));
+        let mut inputs: Vec<_> = taken.map(|(_, parameter)| self.input(parameter, true)).collect();
         let mut generics = self.generics(None);
-        if self.setting.declares_trait {
+        if self.can_copy() {
+            let (copies, runtime) = (&self.plan.body.variables.copies, &self.runtime.path);
+            inputs.push(quote!(#copies: #runtime::__private::proof::Copies));
+        } else if self.setting.declares_trait {
             // It stays out of trait objects.
             generics.make_where_clause().predicates.push(parse_quote!(Self: ::core::marker::Sized));
         }
-        self.form(
-            FormKind::Proof,
-            self.name("__proof"),
-            generics,
-            inputs,
-            self.output(),
-            if has_body { self.proof_body() } else { quote!(#diverged()) },
-        )
+        let has_body = !self.setting.bodiless && self.plan.function.options.inverse.is_none();
+        let diverged = self.runtime.undo("diverged", Span::call_site());
+        let body = if has_body { self.proof_body() } else { quote!(#diverged()) };
+        let output = self.can_copy().then(|| quote!(::core::primitive::bool));
+        self.form(FormKind::Proof, self.name("__proof"), generics, inputs, output, body)
     }
 }
 

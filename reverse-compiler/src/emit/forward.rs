@@ -56,20 +56,30 @@ impl Filler<'_> {
         self.slots[slot].then(|| &self.emitter.plan.body.slots[slot])
     }
 
+    pub(super) fn note(&self, slot: SlotId) -> TokenStream {
+        self.slot(slot).map_or_else(|| quote!(&()), |slot| quote!(&#slot))
+    }
+
+    /// Logs the locators of an effect, and records that it is complete.
+    pub(super) fn completion(&self, point: PointId) -> TokenStream {
+        let statements = if self.proving { Vec::new() } else { self.statements(self.complete(point).into()) };
+        quote!(#(#statements)*)
+    }
+
+    fn complete(&self, point: PointId) -> [Line; 2] {
+        [Line::Logging(self.emitter.log_route(&self.emitter.plan.routes[&point])), Line::Step(point)]
+    }
+
     fn fill(&mut self, hole: &Hole) -> Expr {
         let runtime = self.emitter.runtime;
         Expr::Verbatim(match hole {
             Hole::Around { before, value, after, statement } => {
                 return self.around(before, value.as_ref(), after, *statement);
             }
-            Hole::Proved(_, value, _) if !self.proving => return self.filled(value),
-            Hole::Proved(check, value, span) => {
+            Hole::Proved { value, .. } if !self.proving => return self.filled(value),
+            Hole::Proved { check, value, further, span } => {
                 let (check, value) = (runtime.proof(check, *span), self.filled(value));
-                quote_spanned!(generated_at(*span)=> #check!(#value))
-            }
-            Hole::Receiver(place, span) => {
-                let (receiver, place) = (runtime.apply("receiver", *span), self.filled(place));
-                quote_spanned!(generated_at(*span)=> #receiver!(#place))
+                quote_spanned!(generated_at(*span)=> #check!(#value #further))
             }
             Hole::Index(index, slot) => {
                 let (span, index) = (syntax::span_of(index), self.filled(index));
@@ -77,15 +87,13 @@ impl Filler<'_> {
                 let note = runtime.apply("index", span);
                 quote_spanned!(generated_at(span)=> #note(#index, &#slot))
             }
-            Hole::Note(slot) => self.slot(*slot).map_or_else(|| quote!(&()), |slot| quote!(&#slot)),
+            Hole::Note(slot) => self.note(*slot),
             Hole::Notes(slots) => slots
                 .iter()
                 .filter_map(|&slot| self.slot(slot))
                 .fold(quote!(()), |rest, slot| quote!((&#slot, #rest))),
             Hole::Operator(point) => self.operator(*point),
-            Hole::Call { point, receiver, arguments } => {
-                return self.call(*point, receiver.as_ref(), arguments);
-            }
+            Hole::Invocation(call) => return self.invocation(call),
             Hole::Macro(written, parts) => {
                 let tokens = parts.iter().map(|part| match part {
                     MacroPart::Tokens(tokens) => tokens.clone(),
@@ -143,8 +151,8 @@ impl Filler<'_> {
         match hole_of(expr).map(|hole| &self.emitter.plan.body.holes[hole]) {
             Some(Hole::Around { before, value, after, statement }) if *statement || terminated => {
                 lines.extend(self.lines(before));
-                if let (Some(value), [Action::Complete(_), ..]) = (value, &after[..])
-                    && self.emitter.plan.body.has_temporaries(value)
+                if let (Some(value), [Action::Complete(point), ..]) = (value, &after[..])
+                    && (self.emitter.plan.body.has_temporaries(value) || self.drops_result(*point))
                 {
                     // They are dropped at the semicolon, and the step must be on record by then.
                     let whole = self.around(&[], Some(value), after, false);
@@ -164,6 +172,17 @@ impl Filler<'_> {
         }
     }
 
+    /// Whether the effect is a call that may give something with a destructor.
+    fn drops_result(&self, point: PointId) -> bool {
+        let plan = self.emitter.plan;
+        let Some(Change::Call(call)) = plan.body.flow.effect(point).map(|effect| &effect.change) else {
+            return false;
+        };
+        call.known.map_or(!plan.body.tried.contains(&point), |id| {
+            plan.block.functions[id].signature.output.is_some()
+        })
+    }
+
     fn is_followed_by_actions(&self, local: &Local) -> bool {
         let value =
             local.init.as_ref().filter(|init| init.diverge.is_none()).and_then(|init| hole_of(&init.expr));
@@ -176,7 +195,13 @@ impl Filler<'_> {
         let logs_nothing = |point| self.emitter.log_route(&plan.routes[&point]).is_empty();
         // Logging an index there could name a variable that the `let` has shadowed.
         let only_steps = matches!(after[..], [Action::Complete(point)] if logs_nothing(point));
-        local.attrs.is_empty() && before.is_empty() && only_steps && !plan.body.has_temporaries(value)
+        let is_named = matches!(&local.pat, syn::Pat::Ident(_));
+        local.attrs.is_empty()
+            && is_named
+            && !self.proving
+            && before.iter().all(Action::is_for_proof)
+            && only_steps
+            && !plan.body.has_temporaries(value)
     }
 
     /// A change whose result is bound can record its step after the `let`.
@@ -210,6 +235,17 @@ impl Filler<'_> {
             }
             Action::Evaluate(expr) => self.statement(expr, true, lines),
             Action::Prove(check) if self.proving => lines.push(verbatim(check.clone())),
+            Action::Seal(call, exit) if self.proving => lines.push(verbatim(self.sealed(call, exit))),
+            Action::Try(code) if self.proving => {
+                let (never, code) = (runtime.apply("never", Span::call_site()), self.filled(code));
+                lines.push(verbatim(quote!(#never!(#code);)));
+            }
+            Action::Witness(name, place) if self.proving => {
+                let [unify, type_of] = ["unify", "type_of"].map(|item| runtime.proof(item, name.span()));
+                let (never, place) =
+                    (runtime.apply("never", name.span()), syntax::borrow(self.filled(place)));
+                lines.push(verbatim(quote!(#never!(#unify(#name, #type_of(#place)));)));
+            }
             Action::Choose(slot, way) => lines.extend(self.slot(*slot).map(|slot| {
                 let (way, which) = (runtime.apply("Way", Span::call_site()), number(*way));
                 Line::Logging(quote!(#slot.set(#way(#which));))
@@ -223,9 +259,8 @@ impl Filler<'_> {
             }
             // The proof needs no bookkeeping, and would only repeat its errors.
             _ if self.proving => {}
-            Action::Complete(point) => {
-                lines.extend([Line::Logging(self.emitter.log_route(&plan.routes[point])), Line::Step(*point)])
-            }
+            Action::Complete(point) if self.emitter.is_tried(*point) => {}
+            Action::Complete(point) => lines.extend(self.complete(*point)),
             Action::Edge { from, to } => self.edge(from, flow.real(*to), lines),
             Action::Enter(id) | Action::Repeat(id) if flow.loops[*id].repeats => {
                 let counter = &flow.loops[*id].counter;
@@ -236,7 +271,12 @@ impl Filler<'_> {
                 };
                 lines.extend([Line::Logging(count), Line::Step(flow.loops[*id].header)]);
             }
-            Action::Enter(_) | Action::Repeat(_) | Action::Prove(_) => {}
+            Action::Enter(_)
+            | Action::Repeat(_)
+            | Action::Prove(_)
+            | Action::Try(_)
+            | Action::Seal(..)
+            | Action::Witness(..) => {}
         }
     }
 
@@ -284,31 +324,6 @@ impl Filler<'_> {
         }
         statements.reverse();
         statements
-    }
-
-    /// Leaves out the step numbers after which the body is over. Only a destructor could still panic.
-    pub fn trim_last_steps(&self, block: &mut Block) {
-        match block.stmts.last_mut() {
-            Some(Stmt::Expr(Expr::Assign(assign), _))
-                if syntax::variable_of(&assign.left) == Some(&self.emitter.plan.body.variables.step) =>
-            {
-                block.stmts.pop();
-            }
-            Some(Stmt::Expr(last, _)) => self.trim_within(last),
-            _ => {}
-        }
-    }
-
-    fn trim_within(&self, last: &mut Expr) {
-        match last {
-            Expr::Block(inner) if inner.label.is_none() => self.trim_last_steps(&mut inner.block),
-            Expr::Match(choice) => choice.arms.iter_mut().for_each(|arm| self.trim_within(&mut arm.body)),
-            Expr::If(choice) => {
-                self.trim_last_steps(&mut choice.then_branch);
-                choice.else_branch.iter_mut().for_each(|(_, otherwise)| self.trim_within(otherwise));
-            }
-            _ => {}
-        }
     }
 }
 

@@ -4,7 +4,7 @@ use super::Emitter;
 use super::forward::Filler;
 use crate::ir::Action;
 use crate::signature::{Kind, Parameter, replace_lifetime};
-use proc_macro2::{Group, Literal, Span, TokenStream, TokenTree};
+use proc_macro2::{Delimiter, Group, Literal, Span, TokenStream, TokenTree};
 use quote::quote;
 use syn::{Ident, Lifetime};
 
@@ -12,32 +12,36 @@ impl Emitter<'_> {
     pub(super) fn forward_body(&self) -> TokenStream {
         let (body, signature) = (self.plan.body, &self.plan.function.signature);
         let mut filler = Filler { emitter: *self, proving: false, slots: &self.plan.slot_used };
-        let mut block = filler.body();
-        if body.ending.is_none() && !body.may_drop_locals {
-            filler.trim_last_steps(&mut block);
-        }
-        let (slots, statements) = (filler.slot_declarations(), block.stmts);
+        let (slots, statements) = (filler.slot_declarations(), filler.body().stmts);
         let code = quote!(#slots #(#statements)*);
-        if !self.has_effects() {
+        if !self.has_effects() && !self.asks_proof() {
             return code;
         }
-        let crate::ir::Variables { step, result, panic, .. } = &body.variables;
+        let crate::ir::Variables { step, result, panic, as_written, .. } = &body.variables;
         let (counters, resume) = (self.counters(), self.runtime.apply("resume", Span::call_site()));
         // Owned arguments are dropped inside the catch, like everything else that could panic.
-        let owned = signature.parameters.iter().filter(|parameter| parameter.kind == Kind::Owned);
         let owned =
-            owned.map(
-                |Parameter { name, mutable, .. }| {
-                    if *mutable { quote!(let mut #name = #name;) } else { quote!(let #name = #name;) }
-                },
-            );
-        let (attempt, failure, receiver) = self.attempt(quote!(#(#owned)* #code));
+            signature.parameters.iter().filter_map(|Parameter { name, kind, mutable, .. }| match kind {
+                Kind::Owned if *mutable => Some(quote!(let mut #name = #name;)),
+                Kind::Owned => Some(quote!(let #name = #name;)),
+                // The body may point it elsewhere.
+                Kind::State if *mutable => Some(quote!(let mut #name = &mut *#name;)),
+                _ => None,
+            });
+        let (copies, instead) = if self.asks_proof() {
+            let (save, written) = (self.call_proof("Save"), self.call_written(&self.receiver_name()));
+            (quote!(let #as_written = #save;), quote!(if #as_written { return #written; }))
+        } else {
+            Default::default()
+        };
+        let (attempt, failure, receiver) = self.attempt(quote!(#(#owned)* #instead #code));
         let unwind = self.call_unwinder(&receiver, quote!(#step), quote!(&[#(#counters),*]), |_| true);
         let (budget, mut afterwards) = self.budget();
         if let Some(Action::Edge { from, to }) = &body.ending {
             let from: std::collections::BTreeSet<_> =
                 from.iter().map(|&point| body.flow.real(point)).collect();
             let logging = self.log_landing(&Vec::from_iter(from), *to);
+            let logging = if self.asks_proof() { quote!(if !#as_written { #logging }) } else { logging };
             afterwards = quote!(#logging #afterwards);
         }
         let [finished, panicked] =
@@ -52,7 +56,7 @@ impl Emitter<'_> {
                 quote!(let #result = match #attempt { #finished(#result) => #result, #panicked(#failure) => #recover }; #afterwards #result)
             }
         };
-        quote!(#budget let mut #step = 0; #(let mut #counters = 0;)* #run)
+        quote!(#budget #copies let mut #step = 0; #(let mut #counters = 0;)* #run)
     }
 
     /// The body under a catch, the pattern for its failure, and what the receiver is then called.
@@ -98,7 +102,7 @@ impl Emitter<'_> {
 }
 
 fn rename_self(tokens: TokenStream, name: &Ident) -> TokenStream {
-    let mut tokens = tokens.into_iter().peekable();
+    let (mut tokens, mut in_item) = (tokens.into_iter().peekable(), false);
     let renamed = std::iter::from_fn(|| {
         Some(match tokens.next()? {
             TokenTree::Ident(word)
@@ -106,6 +110,15 @@ fn rename_self(tokens: TokenStream, name: &Ident) -> TokenStream {
                     && !matches!(tokens.peek(), Some(TokenTree::Punct(colon)) if colon.as_char() == ':') =>
             {
                 TokenTree::Ident(Ident::new(&name.to_string(), crate::names::generated_at(word.span())))
+            }
+            // The `self` of a trait or an `impl` in the body is its own.
+            TokenTree::Ident(word) if word == "trait" || word == "impl" => {
+                in_item = true;
+                TokenTree::Ident(word)
+            }
+            TokenTree::Group(group) if in_item => {
+                in_item = group.delimiter() != Delimiter::Brace;
+                TokenTree::Group(group)
             }
             TokenTree::Group(group) => {
                 let mut renamed = Group::new(group.delimiter(), rename_self(group.stream(), name));

@@ -46,6 +46,7 @@ impl Emitter<'_> {
             [self.name("__call"), self.name("__undo")]
         };
         let mut forms = Vec::from(self.general(names, true));
+        forms.extend(self.markers(receiver));
         if receiver == Some(Kind::Shared) && function.role == Role::Reversible {
             forms.extend(self.general([self.name("__call_shared"), self.name("__undo_shared")], false));
         }
@@ -53,6 +54,23 @@ impl Emitter<'_> {
             forms.extend(self.standard());
         }
         forms
+    }
+
+    /// They tell a proof that the method is annotated, how it takes its receiver, and whether it is inherent.
+    fn markers(&self, receiver: Option<Kind>) -> Vec<Form> {
+        let (runtime, placement) = (&self.runtime.path, self.plan.function.placement());
+        let marker = |suffix: &str, input: Option<TokenStream>, result: TokenStream| {
+            let (name, body) = (self.name(suffix), quote!(#runtime::__private::#result));
+            Form { kind: FormKind::Marker, signature: quote!(fn #name(#input) -> #body), body }
+        };
+        let is_declared = self.setting.implements.as_ref().is_some_and(|(_, declares)| *declares);
+        let taken = receiver.filter(|_| !is_declared).map(|kind| {
+            let taken = if kind == Kind::Shared { quote!(apply::Shared) } else { quote!(apply::Exclusive) };
+            marker("__receiver", Some(quote!(&mut self)), taken)
+        });
+        let inherent = (placement == Some(Placement::Inherent))
+            .then(|| marker("__inherent", None, quote!(linking::Inherent)));
+        taken.into_iter().chain(inherent).collect()
     }
 
     /// A caller takes a method that only reads for a change if its result is unused, or if its name suggests one.
@@ -167,7 +185,7 @@ impl Emitter<'_> {
         let (receiver, mut arguments) = (self.receiver_name(), self.arguments(|_| true));
         if self.plan.function.role != Role::Reversible {
             let shared = self.plan.function.placement().map(|_| quote!(let #result = &*#receiver;));
-            let call = self.call_form(result, &self.plan.function.signature.name, None, arguments);
+            let call = self.call_written(result);
             return if self.gives_result() { quote!(#shared #call) } else { quote!(#shared let _ = #call;) };
         }
         arguments.push(tape.to_token_stream());

@@ -23,24 +23,38 @@ impl Emitter<'_> {
             Some(counted) => self.counting_draws(counted.generator, &counted.points, &undos),
             None => self.undos(&undos),
         };
-        if Undo::any_dispatch(&undos) {
-            quote!(let mut #from; #(let mut #counters = 0;)* #code)
-        } else {
-            code
+        let declared = Undo::any_dispatch(&undos).then(|| quote!(let mut #from; #(let mut #counters = 0;)*));
+        self.or_copies(quote!(#declared #code))
+    }
+
+    /// Skips the undoing of a function that ran as written, and then puts back what its proof has copied.
+    fn or_copies(&self, undoing: TokenStream) -> TokenStream {
+        if !self.asks_proof() {
+            return undoing;
         }
+        let (as_written, restore) = (self.call_proof("Leave"), self.call_proof("Restore"));
+        quote!(if !#as_written { #undoing } #restore;)
     }
 
     fn counting_draws(&self, generator: &Place, points: &[PointId], undos: &[Undo]) -> TokenStream {
         let (flow, Variables { draws, tape, .. }) = (&self.plan.body.flow, &self.plan.body.variables);
-        let receiver = self.receiver(&Writer::new(*self, points[0]).path(generator), generator.span);
+        let path = Writer::new(*self, points[0]).path(generator);
         let owed = points.iter().filter_map(|&point| {
             let Change::Standard { name, .. } = &flow.effect(point)?.change else { return None };
-            let owed = suffixed(name, "__owed");
-            Some((point, quote!(#draws += #receiver.#owed(#tape);)))
+            let (owed, receiver) =
+                (suffixed(name, "__owed"), self.receiver(&path, generator.span, Some(name)));
+            let owed = quote!(#receiver.#owed(#tape));
+            if !self.is_tried(point) {
+                return Some((point, quote!(#draws += #owed;)));
+            }
+            let (count, result) = (self.runtime.undo("owed", name.span()), &self.plan.body.variables.result);
+            let copies = self.put_back(quote!(#result), Some(&path), &[], name.span());
+            Some((point, quote!(let #result = #owed; #draws += #count(&#result); #copies;)))
         });
         self.setting.undone.borrow_mut().extend(owed);
         let (code, rewind) = (self.undos(undos), self.runtime.undo("rewind", generator.span));
         self.setting.undone.borrow_mut().retain(|point, _| !points.contains(point));
+        let receiver = self.receiver(&path, generator.span, None);
         quote!(let mut #draws = 0; #code #rewind(#receiver, #draws);)
     }
 
@@ -53,7 +67,9 @@ impl Emitter<'_> {
         let (last, code) =
             (number(body.flow.real(body.last)), self.undos(&Undo::of_interrupted_call(&body.flow)));
         let counters = (!counters.is_empty()).then(|| quote!(let [#(mut #counters),*] = #read(#passes);));
-        quote!(let mut #from = if #step == #complete { #last } else { #step }; #counters #code)
+        self.or_copies(
+            quote!(let mut #from = if #step == #complete { #last } else { #step }; #counters #code),
+        )
     }
 
     fn undos(&self, undos: &[Undo]) -> TokenStream {

@@ -7,10 +7,12 @@ mod forward;
 mod frame;
 mod glue;
 mod inverse;
+mod invoke;
 mod logging;
 mod place;
 mod proof;
 mod undo_change;
+mod verdict;
 
 pub use fallback::fallbacks;
 pub use forms::{Form, FormKind, Setting};

@@ -3,7 +3,7 @@
 use super::Emitter;
 use crate::ir::{Base, Formula, Matched, Place, PointId, Projection, Term};
 use crate::names::generated_at;
-use proc_macro2::TokenStream;
+use proc_macro2::{Span, TokenStream};
 use quote::{ToTokens, quote, quote_spanned};
 use syn::visit_mut::{self, VisitMut};
 use syn::{Ident, Pat, parse_quote};
@@ -172,8 +172,9 @@ impl<'a> Writer<'a> {
                 quote!(#start #limits #end)
             }
             Term::Onward(start) => {
-                let start = self.operand(start);
-                quote!(#start..)
+                let (start, onward) =
+                    (self.formula(start), self.emitter.runtime.undo("onward", Span::call_site()));
+                quote!(#onward(#start))
             }
             Term::Adapter(items, method, argument) => {
                 let (items, argument) = (self.atom(items), self.all(argument));
@@ -206,7 +207,7 @@ impl<'a> Writer<'a> {
     pub fn operand(&mut self, formula: &Formula) -> TokenStream {
         let tokens = self.formula(formula);
         match formula.inlined() {
-            Term::Binary(..) | Term::Cast(..) | Term::Range(..) | Term::Onward(_) => quote!((#tokens)),
+            Term::Binary(..) | Term::Cast(..) | Term::Range(..) => quote!((#tokens)),
             _ => tokens,
         }
     }
@@ -235,7 +236,7 @@ impl Emitter<'_> {
     ) -> TokenStream {
         let mut pattern = matched.pattern.clone();
         Prune(wanted).visit_pat_mut(&mut pattern);
-        let diverged = self.runtime.undo("diverged", proc_macro2::Span::call_site());
+        let diverged = self.runtime.undo("diverged", Span::call_site());
         let pattern = if matches!(pattern, Pat::Or(_)) { quote!((#pattern)) } else { quote!(#pattern) };
         quote!(let #pattern = #value else { #diverged() };)
     }

@@ -1,114 +1,266 @@
-//! The proof: a function that is type-checked and never run.
+//! The proof: the forward form again, as a closure that is type-checked and never run.
 //!
-//! It is the forward form again, with every mention of state that was not recognised as a change put behind a
-//! shared reference, after checks that each changed place is reached by plain fields and known containers.
+//! In it every mention of state that was not recognised as a change is watched for a mutable borrow. After it come
+//! checks that each changed place is reached by plain fields and known containers, and then the verdict.
 
 use super::Emitter;
 use super::forward::Filler;
 use super::place::Path;
-use crate::ir::{Base, Key, Place, Projection};
+use crate::ir::cause::{Cause, HIDDEN_CODE, LOCAL_ITEM, OTHER_ORDER, OTHER_PLACE};
+use crate::ir::{
+    Agreement, Base, Call, Callee, Change, Claim, Exit, Guess, Key, Place, Projection, Witnessed,
+};
 use crate::names::generated_at;
-use crate::signature::Kind;
+use crate::signature::{Kind, Parameter};
 use proc_macro2::{Span, TokenStream};
-use quote::{quote, quote_spanned};
+use quote::{format_ident, quote, quote_spanned};
 use std::collections::HashSet;
+use syn::Expr;
+
+/// What is asked of a place besides the way to it.
+#[derive(Clone, Copy)]
+enum Question<'a> {
+    Through,
+    /// As `Through`, for a receiver on which rustc looks the method up by itself.
+    Receiver,
+    Primitive,
+    Agrees(&'a Witnessed),
+    /// Whether it has the annotated method that it has where the call stands, which the witness tells.
+    Annotated(&'a Call, &'a syn::Ident),
+}
 
 struct Checks<'a> {
     emitter: Emitter<'a>,
     code: TokenStream,
+    guesses: Vec<Guess>,
     seen: HashSet<String>,
-    direct: HashSet<(String, syn::Member)>,
+    direct: HashSet<String>,
     slots: Vec<bool>,
 }
 
 impl Emitter<'_> {
     pub(super) fn proof_body(&self) -> TokenStream {
-        let plan = self.plan;
+        let (plan, site) = (self.plan, Span::call_site());
         let mut checks = Checks {
             emitter: *self,
             code: TokenStream::new(),
+            guesses: plan.body.guesses.clone(),
             seen: HashSet::new(),
             direct: HashSet::new(),
             slots: plan.slot_used.clone(),
         };
-        checks.parameters();
-        let mut written_within = HashSet::new();
-        for place in plan.body.flow.effects().flat_map(|(_, effect)| effect.change.places()) {
-            checks.place(place, None);
-            for Key { parameter, fields } in place.keys() {
-                written_within.extend(
-                    (0..fields.len()).map(|depth| Key { parameter, fields: fields[..depth].to_vec() }),
-                );
+        let changed: Vec<_> =
+            plan.body.flow.effects().flat_map(|(_, effect)| effect.change.places()).collect();
+        changed.iter().for_each(|place| checks.place(place, None));
+        plan.body
+            .dereferenced_receivers
+            .iter()
+            .for_each(|place| checks.place(place, Some(Question::Receiver)));
+        plan.body.primitive_places.iter().for_each(|place| checks.place(place, Some(Question::Primitive)));
+        plan.body
+            .witnesses
+            .iter()
+            .for_each(|found| checks.place(&found.place, Some(Question::Agrees(found))));
+        checks.apart(plan.reads.iter(), changed.iter().copied());
+        checks.apart(changed.iter().copied(), plan.reads.iter());
+
+        plan.body.standard_variants.iter().for_each(|check| checks.in_scope(check.clone()));
+
+        let (mut identities, mut functions) = (Vec::new(), Vec::new());
+        for (point, effect) in plan.body.flow.effects().filter(|(point, _)| plan.body.tried.contains(point)) {
+            let Change::Call(call) = &effect.change else { continue };
+            let ([function, forms], is_local) =
+                (self.identities(point), plan.body.locally_named.contains(&point));
+            match &call.callee {
+                Callee::Method(place) if is_local => {
+                    checks.place(place, Some(Question::Annotated(call, &function)))
+                }
+                Callee::Free(path) | Callee::Associated(path, _) if is_local => {
+                    checks.means_the_same(path, &function)
+                }
+                Callee::Method(_) | Callee::SharedMethod(_) => continue,
+                _ => {}
             }
+            if let Callee::Free(_) = call.callee {
+                identities.push(forms.clone());
+                functions.push([function.clone(), forms]);
+            }
+            identities.push(function);
         }
-        plan.body.dereferenced_receivers.iter().for_each(|place| checks.place(place, Some("through")));
-        plan.body.primitive_places.iter().for_each(|place| checks.place(place, Some("primitive")));
-        plan.reads.iter().for_each(|place| checks.read(place, &written_within));
+        let [new_site, unknown, never_run, is_stranger] =
+            ["site", "unknown", "never_run", "is_stranger"].map(|item| self.runtime.proof(item, site));
+        let strangers = functions.iter().map(|[function, forms]| quote!(#is_stranger(#function, #forms)));
+        let verdict = self.verdict(&checks.guesses, &Vec::from_iter(strangers));
 
         let mut filler = Filler { emitter: *self, proving: true, slots: &checks.slots };
         let (slots, code, body) = (filler.slot_declarations(), &checks.code, filler.body().stmts);
-        // A `macro_rules!` of the same name would make each use ambiguous.
-        let macros = &plan.body.standard_macros;
-        quote!(#(use ::std::#macros;)* #slots #code #(#body)*)
+        let signature = &plan.function.signature;
+        let output = signature.output.iter().filter(|_| !signature.has_opaque_output());
+        let sites = checks.guesses.iter().map(|guess| &guess.name);
+        let witnesses = plan.body.witnesses.iter().map(|found| &found.name);
+        let parameters = self.checked_parameters();
+        // Another macro of the same name would make each use ambiguous.
+        let (macros, runtime) = (&plan.body.standard_macros, &self.runtime.path);
+        let diverged = self.runtime.undo("diverged", site);
+        quote! {
+            #(let #sites = #new_site(0);)*
+            #(let #identities = #unknown();)*
+            #[allow(warnings, deprecated)]
+            if false {
+                #parameters #slots #(let #witnesses = #unknown();)*
+                if false {
+                    #never_run(move || #(-> #output)* { #(use #runtime::__private::macros::#macros::*;)* #(#body)* });
+                    #diverged()
+                }
+                #code
+                #diverged()
+            }
+            #verdict
+        }
+    }
+
+    /// Declares the parameters that the proof does not take, and checks what can be changed through the others.
+    fn checked_parameters(&self) -> TokenStream {
+        let checked = self.parameters().map(|(_, parameter @ Parameter { name, ty, .. })| {
+            let (mutable, any) =
+                (parameter.mutable.then(|| quote!(mut)), self.runtime.proof("any", name.span()));
+            let declared =
+                (!self.reaches_proof(parameter)).then(|| quote!(let #mutable #name: #ty = #any();));
+            // Behind a trait, state is reached only through methods, whose own proofs look at it.
+            let is_abstract =
+                matches!(parameter.pointee().map(crate::signature::bare), Some(syn::Type::TraitObject(_)))
+                    || parameter.is_receiver() && self.setting.declares_trait;
+            let check = match parameter.kind {
+                Kind::State if !is_abstract => "state",
+                Kind::Context => "managed",
+                _ => return quote!(#declared),
+            };
+            let check = self.runtime.proof(check, name.span());
+            quote_spanned!(generated_at(name.span())=> #declared #check(&*#name);)
+        });
+        checked.collect()
+    }
+
+    /// Compiles only if a field of a parameter is its own: `let _` reads nothing, but a `Deref` would.
+    pub(super) fn is_direct_field(&self, field: &Place) -> TokenStream {
+        let (Base::Parameter(index), Some(Projection::Field(member))) =
+            (&field.base, field.projections.last().map(|step| &**step))
+        else {
+            return quote!();
+        };
+        let root = Path::behind(&self.plan.function.signature.parameters[*index].name);
+        let steps = &field.projections[..field.projections.len() - 1];
+        let path = steps.iter().fold(root, |path, step| path.then(step, TokenStream::new));
+        let (used, whole, base) = (self.runtime.proof("used", field.span), path.place(), path.base());
+        let held = &self.plan.body.variables.result;
+        quote_spanned!(generated_at(field.span)=> if false { let #held = &mut #whole; let _ = #base.#member; #used(#held); })
+    }
+}
+
+impl Filler<'_> {
+    pub(super) fn sealed(&mut self, call: &Expr, exit: &Exit) -> TokenStream {
+        let (Emitter { plan, runtime, .. }, span) =
+            (self.emitter, generated_at(crate::syntax::span_of(call)));
+        let [returned, unknown, sealed] =
+            ["returned", "unknown", "AMacroMustNotHideAReturn"].map(|item| runtime.proof(item, span));
+        let (call, diverged, signature) =
+            (self.filled(call), runtime.undo("diverged", span), &plan.function.signature);
+        let output = match &signature.output {
+            Some(_) if signature.has_opaque_output() => quote!(_),
+            Some(output) => quote!(#output),
+            None => quote!(()),
+        };
+        let (ty, check) = match exit {
+            Exit::Never => (sealed, quote!()),
+            Exit::Logged => (output, quote!()),
+            Exit::Guessed(guess) => {
+                (quote!(_), quote_spanned!(span=> .check_no_exit(#unknown::<#output>(), #guess)))
+            }
+        };
+        quote_spanned!(span=> if false { #returned(|| -> #ty { #call; #diverged() }) #check; #diverged() })
     }
 }
 
 impl Checks<'_> {
-    fn add(&mut self, check: TokenStream) {
-        if !check.is_empty() && self.seen.insert(check.to_string()) {
-            self.code.extend(quote!({ #check }));
+    /// `steps` is given the name of the guess that they are to mark.
+    fn add(&mut self, cause: Cause, span: Span, steps: impl FnOnce(&mut Self, &syn::Ident) -> TokenStream) {
+        let guess = format_ident!("__guess", span = generated_at(span));
+        let steps = steps(self, &guess);
+        if steps.is_empty() || !self.seen.insert(steps.to_string()) {
+            return;
         }
+        let name = format_ident!("__guess_{}", self.guesses.len(), span = generated_at(span));
+        self.in_scope(quote!(let #guess = #name; #steps));
+        self.guesses.push(Guess { name, span, claim: Claim::Holds(cause) });
     }
 
-    fn parameters(&mut self) {
-        let function = self.emitter.plan.function;
-        for parameter in &function.signature.parameters {
-            // Behind a trait, state is reached only through methods, whose own proofs look at it.
-            let is_abstract =
-                matches!(parameter.pointee().map(crate::signature::bare), Some(syn::Type::TraitObject(_)))
-                    || parameter.is_receiver() && self.emitter.setting.declares_trait;
-            let check = match parameter.kind {
-                Kind::State if !is_abstract => "state",
-                Kind::Context => "managed",
-                _ => continue,
-            };
-            let (name, span) = (&parameter.name, parameter.name.span());
-            let check = self.emitter.runtime.proof(check, span);
-            self.add(quote_spanned!(generated_at(span)=> #check(&*#name);));
-        }
+    /// Adds a check that sees the names which the inverse sees.
+    fn in_scope(&mut self, check: TokenStream) {
+        let Emitter { plan, runtime, .. } = self.emitter;
+        let check = plan.body.imports.iter().rev().fold(check, |check, import| quote!(#import { #check }));
+        let never = runtime.apply("never", Span::call_site());
+        self.code.extend(quote!(#never!(#check);));
     }
 
-    /// Checks each step to a place, and then the place itself with `last`.
-    fn place(&mut self, place: &Place, last: Option<&str>) {
-        let Base::Parameter(parameter) = place.base else {
-            for alternative in place.alternatives() {
-                self.place(alternative, Some("through"));
+    fn means_the_same(&mut self, path: &syn::ExprPath, function: &syn::Ident) {
+        let span = syn::spanned::Spanned::span(path);
+        let type_of = self.emitter.runtime.proof("type_of", span);
+        self.add(LOCAL_ITEM, span, |_, guess| quote!(#type_of(&#path).beside(#function).check_same(#guess);));
+    }
+
+    /// Without a question it checks each step to the place.
+    fn place(&mut self, place: &Place, question: Option<Question>) {
+        if let Base::Chosen(..) = place.base {
+            for alternative in place.alternatives().filter(|_| question.is_none()) {
+                self.place(alternative, None);
+                self.place(alternative, Some(Question::Through));
             }
             if let Some(first) = place.alternatives().next() {
                 let projections = first.projections.iter().chain(&place.projections).cloned().collect();
-                self.place(&Place { base: first.base.clone(), projections, span: place.span }, last);
+                self.place(&Place { base: first.base.clone(), projections, span: place.span }, question);
             }
             return;
+        }
+        if matches!(place.projections.first().map(|step| &**step), Some(Projection::Field(_))) {
+            self.direct_field(&place.prefix(1));
+        }
+        let cause = match question {
+            Some(Question::Primitive) => OTHER_ORDER,
+            Some(Question::Annotated(..)) => LOCAL_ITEM,
+            Some(Question::Agrees(found)) if found.agreement != Agreement::Parameter => OTHER_PLACE,
+            _ => HIDDEN_CODE,
         };
-        let Emitter { plan, runtime, .. } = self.emitter;
-        let (span, at) = (generated_at(place.span), place.span);
+        self.add(cause, place.span, |this, guess| {
+            let (mut steps, path) = this.steps(place, question.is_none().then_some(guess));
+            steps.extend(question.map(|question| this.ask(question, &path, guess)));
+            steps
+        });
+    }
+
+    /// The statements that lead to a place, with checks if there is a guess to mark.
+    fn steps(&mut self, place: &Place, guess: Option<&syn::Ident>) -> (TokenStream, Path) {
+        let (Emitter { plan, runtime, .. }, at) = (self.emitter, place.span);
+        let Base::Parameter(parameter) = place.base else { unreachable!("choices have been taken apart") };
         let mut path = Path::behind(&plan.function.signature.parameters[parameter].name);
+        let [type_of, any, unknown] = ["type_of", "any", "unknown"].map(|item| runtime.proof(item, at));
         let mut steps = TokenStream::new();
         for (depth, projection) in place.projections.iter().enumerate() {
-            let (container, any) = (path.place(), runtime.proof("any", at));
-            let mut index = quote!(..);
+            let (container, mut index) = (path.place(), quote!(..));
+            let through = guess.map(|guess| self.ask(Question::Through, &path, guess));
+            let indexes = |index: TokenStream| {
+                guess.map(|guess| quote_spanned!(generated_at(at)=> #type_of(&#container).beside(#index).check_index(#guess);))
+            };
             match &**projection {
-                Projection::Field(member) if depth == 0 => self.direct_field(&path, member, at),
-                Projection::Field(_) | Projection::Deref => steps.extend(self.through(&path, at)),
+                Projection::Field(_) if depth == 0 => {}
+                Projection::Field(_) | Projection::Deref => steps.extend(through),
                 Projection::Index(locator) => {
                     self.slots[locator.slot] = true;
-                    let (check, slot) = (runtime.proof("index", at), &plan.body.slots[locator.slot]);
-                    steps.extend(quote_spanned!(span=> let #slot = #check(&#container, &#slot);));
-                    index = quote!(#slot.clone());
+                    let slot = &plan.body.slots[locator.slot];
+                    steps.extend(indexes(quote!(#slot.key())));
+                    index = quote!(#slot.key().value());
                 }
                 Projection::Slice(..) => {
-                    let check = runtime.proof("sliced", at);
-                    steps.extend(quote_spanned!(span=> #check(&#container);));
+                    steps.extend(indexes(quote!(#unknown::<::core::primitive::usize>())))
                 }
                 Projection::EntryKey(_) => {}
                 Projection::Binding { name, matched } => steps.extend(self.emitter.let_pattern(
@@ -118,7 +270,7 @@ impl Checks<'_> {
                 )),
                 other => {
                     let ty = if let Projection::Coerced { ty, .. } = other {
-                        steps.extend(self.through(&path, at));
+                        steps.extend(through);
                         quote!(: #ty)
                     } else {
                         quote!()
@@ -130,48 +282,60 @@ impl Checks<'_> {
             }
             path = path.then(projection, || index);
         }
-        steps.extend(match last {
-            Some("through") => self.through(&path, at),
-            Some(check) => {
-                let (check, place) = (runtime.proof(check, at), path.place());
-                quote_spanned!(span=> let _ = #check!(#place);)
+        (steps, path)
+    }
+
+    fn ask(&self, question: Question, path: &Path, guess: &syn::Ident) -> TokenStream {
+        let at = guess.span();
+        let [type_of, through] = ["type_of", "through"].map(|item| self.emitter.runtime.proof(item, at));
+        let place = match (question, path) {
+            (Question::Through, Path::Behind { whole: true, .. }) => path.base(),
+            _ => path.place(),
+        };
+        let (ty, receiver) =
+            (quote_spanned!(at=> #type_of(&#place)), self.emitter.runtime.apply("receiver", at));
+        match question {
+            Question::Through => quote_spanned!(at=> #through!(#ty, #guess);),
+            Question::Receiver => {
+                quote_spanned!(at=> #type_of(#receiver!(#place)).sliced().1.check_no_deref(#guess);)
             }
-            None => quote!(),
-        });
-        if !steps.is_empty() {
-            let imports = &plan.body.imports;
-            self.add(imports.iter().rev().fold(steps, |steps, import| quote!(#import { #steps })));
+            Question::Annotated(call, there) => {
+                let marker = crate::names::suffixed(&call.name, "__receiver");
+                quote_spanned!(at=> #type_of(&#receiver!(#place, #marker).#marker()).beside(#there).check_same(#guess);)
+            }
+            Question::Primitive => quote_spanned!(at=> #ty.check_primitive(#guess);),
+            Question::Agrees(Witnessed { name, agreement: Agreement::Same, .. }) => {
+                quote_spanned!(at=> #ty.beside(#name).check_same(#guess);)
+            }
+            Question::Agrees(Witnessed { name, agreement, .. }) => {
+                let reborrowed = (*agreement == Agreement::Reborrowed)
+                    .then(|| quote_spanned!(at=> #ty.beside(#name).check_reborrowed(#guess);));
+                quote_spanned!(at=> #reborrowed #through!(#ty.beside(#name).coerced(), #guess);)
+            }
         }
     }
 
-    /// Refuses a `DerefMut` that is not known to be harmless.
-    fn through(&self, path: &Path, at: Span) -> TokenStream {
-        let check = self.emitter.runtime.proof("through", at);
-        let place = if matches!(path, Path::Behind { whole: true, .. }) { path.base() } else { path.place() };
-        quote_spanned!(generated_at(at)=> #check!(#place);)
-    }
-
-    /// Compiles only if the field is the value's own: `let _` reads nothing, but a `Deref` would.
-    fn direct_field(&mut self, path: &Path, member: &syn::Member, at: Span) {
-        if !self.direct.insert((path.base().to_string(), member.clone())) {
-            return;
+    fn direct_field(&mut self, field: &Place) {
+        if self.direct.insert(field.name(&self.emitter.plan.function.signature.parameters)) {
+            self.code.extend(self.emitter.is_direct_field(field));
         }
-        let (used, whole, base) = (self.emitter.runtime.proof("used", at), path.place(), path.base());
-        let held = &self.emitter.plan.body.variables.result;
-        self.code.extend(quote_spanned!(generated_at(at)=> { let #held = &mut #whole; let _ = #base.#member; #used(#held); }));
     }
 
-    /// A read is taken to lie apart from writes to other fields, which a `Deref` to one of them would belie.
-    fn read(&mut self, place: &Place, written_within: &HashSet<Key>) {
-        let Base::Parameter(parameter) = place.base else { return };
-        let mut path = Path::behind(&self.emitter.plan.function.signature.parameters[parameter].name);
-        for (depth, projection) in place.projections.iter().enumerate() {
-            let Projection::Field(member) = &**projection else { return };
-            if !place.prefix(depth).keys().iter().all(|key| written_within.contains(key)) {
-                return;
+    /// Places are taken to lie apart if they part at a field, which a `Deref` on either side would belie.
+    fn apart<'p>(
+        &mut self,
+        places: impl Iterator<Item = &'p Place>,
+        others: impl Iterator<Item = &'p Place>,
+    ) {
+        let around = |Key { parameter, fields }: Key| {
+            (0..fields.len()).map(move |depth| Key { parameter, fields: fields[..depth].to_vec() })
+        };
+        let others: HashSet<Key> = others.flat_map(Place::keys).flat_map(around).collect();
+        for field in places.flat_map(Place::enclosing_fields) {
+            let shared = |depth: &usize| field.prefix(*depth).keys().iter().all(|key| others.contains(key));
+            for depth in (0..field.projections.len()).take_while(shared) {
+                self.direct_field(&field.prefix(depth + 1));
             }
-            self.direct_field(&path, member, place.span);
-            path = path.then(projection, TokenStream::new);
         }
     }
 }

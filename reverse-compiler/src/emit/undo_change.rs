@@ -3,7 +3,7 @@
 use super::place::{Path, Writer};
 use super::{Emitter, number};
 use crate::analyse::{Source, Stage};
-use crate::ir::{Change, Choice, Effect, Place, PointId, Projection};
+use crate::ir::{Callee, Change, Choice, Effect, Lender, Place, PointId, Projection};
 use crate::names::{generated_at, suffixed};
 use proc_macro2::{Span, TokenStream};
 use quote::{ToTokens, quote, quote_spanned};
@@ -22,12 +22,35 @@ impl Emitter<'_> {
         if imports.is_empty() { quote!(#lets #undo;) } else { quote!({ #(#imports)* #lets #undo; }) }
     }
 
-    pub(super) fn receiver(&self, path: &Path, span: Span) -> TokenStream {
-        if matches!(path, Path::Behind { variable, .. } if variable == "self") {
+    /// `method` is the name under which it may have an annotated one.
+    pub(super) fn receiver(&self, path: &Path, span: Span, method: Option<&Ident>) -> TokenStream {
+        if self.setting.folded && matches!(path, Path::Behind { variable, .. } if variable == "self") {
             return path.base();
         }
         let (receiver, place) = (self.runtime.undo("receiver", span), path.place());
-        quote_spanned!(generated_at(span)=> #receiver!(#place))
+        let marker = method.and_then(|method| self.marker(method, true));
+        quote_spanned!(generated_at(span)=> #receiver!(#place #marker))
+    }
+
+    /// Puts back the copies of a call that ran as written, which the result of its inverse shows.
+    pub(super) fn put_back(
+        &self,
+        undone: TokenStream,
+        receiver: Option<&Path>,
+        lent: &[Path],
+        at: Span,
+    ) -> TokenStream {
+        let (tape, type_of) = (&self.plan.body.variables.tape, self.runtime.apply("type_of", at));
+        let put_back = |path: &Path| {
+            let place = path.place();
+            quote!(#type_of(&#place).put_back(&mut #place, #tape);)
+        };
+        let (lent, receiver) = (lent.iter().rev().map(put_back), receiver.map(put_back).into_iter());
+        let missing = Ident::new("__missing", generated_at(at));
+        quote!({
+            let #missing = #type_of(&#undone).missing();
+            if #missing.failed() { #missing.enter(); #(#lent)* #(if #tape.pop_bit() { #receiver })* }
+        })
     }
 
     /// The reference that a projection which has a variable gives. `key` is `None` where the tape has it.
@@ -41,26 +64,51 @@ impl Emitter<'_> {
         // An error belongs where the reference was lent.
         let span = projection.variable().map_or(span, Ident::span);
         let (tape, receiver, borrowed) =
-            (&self.plan.body.variables.tape, self.receiver(of, span), of.borrowed());
+            (&self.plan.body.variables.tape, self.receiver(of, span, None), of.borrowed());
         let (diverged, content) = (self.runtime.undo("diverged", span), self.runtime.undo("content", span));
-        let span = generated_at(span);
-        let present = quote_spanned!(span=> .unwrap_or_else(|| #diverged()));
-        match (projection, key) {
+        let (found, span) = (self.runtime.undo("found", span), generated_at(span));
+        let (present, container) =
+            (quote_spanned!(span=> .unwrap_or_else(|| #diverged())), Ident::new("__container", span));
+        let first = |items: TokenStream| quote_spanned!(span=> #items.next() #present);
+        let (find, as_written, then) = match (projection, key) {
             (Projection::Part { method, argument, optional, .. }, key) => {
                 let argument = argument.as_ref().map(|_| key.unwrap_or_else(|| quote!(#tape.pop_count())));
-                let present = optional.then_some(present);
-                quote_spanned!(span=> #receiver.#method(#argument) #present)
+                let (any, name) = (argument.as_ref().map(|_| quote!(0)), method.to_string());
+                let written = Ident::new(&name.trim_end_matches("__lend").replace("content", "as_mut"), span);
+                (
+                    quote!(#method(#argument)),
+                    quote!(#container.#written(#any)),
+                    optional.then(|| present.clone()),
+                )
             }
-            (Projection::Content { .. }, _) => quote_spanned!(span=> #content(#borrowed)),
+            (Projection::Content { .. }, _) => return quote_spanned!(span=> #content(#borrowed)),
             (Projection::Element { .. }, Some(key)) => {
-                quote_spanned!(span=> #receiver.get_mut__lend(#key, &()) #present)
+                let find = quote_spanned!(span=> get_mut__lend(#key, &()));
+                (find, quote!(#container.get_mut(#key)), Some(present.clone()))
             }
-            (Projection::Element { .. }, None) => quote_spanned!(span=> #receiver.element__find(#tape)),
-            (Projection::Item { .. }, Some(pass)) => {
-                quote_spanned!(span=> #receiver.item__find_in_pass(#pass, #tape))
+            (Projection::Element { lender, .. } | Projection::Item { lender, .. }, key) => {
+                let find = match key {
+                    Some(pass) => quote_spanned!(span=> item__find_in_pass(#pass, #tape)),
+                    None if matches!(projection, Projection::Item { .. }) => {
+                        quote_spanned!(span=> item__find(#tape))
+                    }
+                    None => quote_spanned!(span=> element__find(#tape)),
+                };
+                let as_written = match lender {
+                    Lender::Entry | Lender::GetMut => quote!(#container.get_mut(#diverged()) #present),
+                    Lender::IntoIter => first(quote!(#container.into_iter())),
+                    Lender::IterMut => first(quote!(#container.iter_mut())),
+                    Lender::RangeMut => first(quote!(#container.range_mut(..))),
+                    Lender::ValuesMut => first(quote!(#container.values_mut())),
+                };
+                (find, as_written, None)
             }
-            (Projection::Item { .. }, None) => quote_spanned!(span=> #receiver.item__find(#tape)),
-            _ => borrowed,
+            _ => return borrowed,
+        };
+        if self.setting.folded {
+            quote_spanned!(span=> #receiver.#find #then)
+        } else {
+            quote_spanned!(span=> #found!(#receiver, #find, |#container| #as_written) #then)
         }
     }
 }
@@ -107,7 +155,7 @@ impl Writer<'_> {
             }
             Projection::Slice(_, range) => quote!(let #logged: #range = #tape.pop();),
             Projection::EntryKey(_) => {
-                let map = emitter.receiver(&path, span);
+                let map = emitter.receiver(&path, span, None);
                 quote_spanned!(generated_at(span)=> let #logged = #map.key__find(#tape);)
             }
             Projection::Binding { matched, .. } => emitter.let_pattern(matched, wanted, &path.borrowed()),
@@ -176,8 +224,19 @@ impl Writer<'_> {
                         },
                     );
                 let (key, method) = (key.into_iter(), suffixed(name, "__reverse"));
-                let receiver = emitter.receiver(&self.path(place), place.span);
-                quote_spanned!(span=> #receiver.#method(#(&#key,)* #tape))
+                let (path, is_of_entry) = (self.path(place), name.to_string().starts_with("entry_"));
+                let receiver = emitter.receiver(&path, place.span, Some(name).filter(|_| !is_of_entry));
+                let undone = quote_spanned!(span=> #receiver.#method(#(&#key,)* #tape));
+                if emitter.is_tried(self.point) {
+                    emitter.put_back(undone, Some(&path), &[], at)
+                } else {
+                    undone
+                }
+            }
+            Change::Call(call) if emitter.is_tried(self.point) => {
+                let mut paths: Vec<_> = change.places().into_iter().map(|place| self.path(place)).collect();
+                let receiver = matches!(call.callee, Callee::Method(_)).then(|| paths.remove(0));
+                emitter.put_back(self.call(call), receiver.as_ref(), &paths, at)
             }
             Change::Call(call) => self.call(call),
         }

@@ -7,7 +7,7 @@ use super::bits::{Bits, Dependence};
 use super::calls::Caller;
 use super::changes::Charge;
 use super::report::{Explanation, Rule, Step};
-use crate::ir::{Change, Count, Effect, Flow, LoopId, Moment, PointId};
+use crate::ir::{Change, Copied, Count, Effect, Flow, LoopId, Moment, PointId};
 use proc_macro2::Span;
 use std::collections::HashSet;
 
@@ -51,7 +51,9 @@ impl Caller<'_> {
             };
             charges.extend(charge.map(|charge| (point, charge)));
         }
+        let on_entry = self.typed.wrong_guesses();
         let bound = logged.swap_remove(flow.real(plan.body.last));
+        let bound = on_entry.iter().fold(bound, |bound, (_, copies)| bound + copies.bits.clone());
 
         let repeated: Vec<_> = (0..flow.loops.len()).map(|id| within_whole_passes(flow, id)).collect();
         let steps = charges.into_iter().map(|(point, charge)| {
@@ -64,7 +66,8 @@ impl Caller<'_> {
             };
             step(span, Charge { costly, ..charge })
         });
-        let mut steps: Vec<_> = steps.collect();
+        let mut steps: Vec<_> =
+            steps.chain(on_entry.into_iter().map(|(span, copies)| step(span, copies))).collect();
         steps.sort_by_key(|step| (step.line, step.column));
         let is_flat =
             steps.iter().all(|step| matches!(step.rule, Rule::Call | Rule::Constructive | Rule::Destructive));
@@ -93,7 +96,19 @@ impl Caller<'_> {
     fn effect(&self, point: PointId, effect: &Effect) -> Charge {
         let typed = self.typed;
         let charge = match &effect.change {
-            Change::Overwrite { place, copied } => typed.overwrite(place, *copied),
+            Change::Overwrite { place, copied } => {
+                let is_here =
+                    |copy: &&Copied| *copied && copy.span.start() == self.flow().points[point].span.start();
+                let warning = typed
+                    .plan
+                    .body
+                    .copies
+                    .iter()
+                    .find(is_here)
+                    .map(|copy| copy.warning(&typed.plan.function.signature));
+                let charge = typed.overwrite(place, *copied);
+                Charge { costly: warning.or(charge.costly), ..charge }
+            }
             Change::Update { place, operator, operand } => {
                 typed.update(place, operator, typed.plan.computes(point, operator, operand.as_ref()))
             }

@@ -71,13 +71,34 @@ impl Caller<'_> {
             (_, Callee::Free(path)) => self.free_functions(&path.path),
             _ => self.methods(receiver.as_ref().unwrap_or(&Ty::UNKNOWN), &name),
         };
+        let (place, change) = (
+            if let Callee::Method(place) = &call.callee { Some(place) } else { None },
+            plan.body.flow.effect(point),
+        );
+        let lent: Vec<_> = change
+            .iter()
+            .flat_map(|effect| effect.change.places())
+            .skip(usize::from(place.is_some()))
+            .collect();
+        let is_in_sight = match &call.callee {
+            Callee::Free(path) => self.function(&path.path).is_some(),
+            Callee::Method(_) => true,
+            _ => matches!(receiver.as_ref().map(Ty::peeled), Some(Ty::Own(..))),
+        };
+        if let Some(copies) =
+            self.typed.unannotated(place, &lent, &name).filter(|_| callees.is_empty() && is_in_sight)
+        {
+            return copies;
+        }
         self.dearest(&callees, &name, if plan.is_direct(point, call) { &[] } else { &lost })
     }
 
     /// A user's method that is named like a standard one. Its inverse is given no arguments.
     pub fn own_standard(&self, place: &Place, name: &str) -> Charge {
         const MOST_ARGUMENTS: usize = 2;
-        self.dearest(&self.methods(&self.typed.place(place), name), name, &[true; MOST_ARGUMENTS])
+        let callees = self.methods(&self.typed.place(place), name);
+        let copies = self.typed.unannotated(Some(place), &[], name).filter(|_| callees.is_empty());
+        copies.unwrap_or_else(|| self.dearest(&callees, name, &[true; MOST_ARGUMENTS]))
     }
 
     fn members(&self, matches: impl Fn(&Member) -> bool) -> Vec<FunctionId> {
@@ -91,14 +112,20 @@ impl Caller<'_> {
         })
     }
 
-    fn free_functions(&self, path: &syn::Path) -> Vec<FunctionId> {
+    /// The module and the name of the function that a path means, if it is in the program.
+    fn function(&self, path: &syn::Path) -> Option<(usize, String)> {
         let setting = &self.typed.setting;
-        match setting.program.scopes.resolve(setting.module, &segments(path), Namespace::Values) {
-            Some(Meaning::Function(module, name)) => self.members(|member| {
-                member.name == name && member.setting.module == module && member.owner().is_none()
-            }),
-            _ => Vec::new(),
+        match setting.program.scopes.resolve(setting.module, &segments(path), Namespace::Values)? {
+            Meaning::Function(module, name) => Some((module, name)),
+            _ => None,
         }
+    }
+
+    fn free_functions(&self, path: &syn::Path) -> Vec<FunctionId> {
+        let Some((module, name)) = self.function(path) else { return Vec::new() };
+        self.members(|member| {
+            member.name == name && member.setting.module == module && member.owner().is_none()
+        })
     }
 
     /// `lost` says which of the last arguments the inverse will not have.

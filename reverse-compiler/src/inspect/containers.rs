@@ -32,7 +32,6 @@ impl Typed<'_> {
         let library = match ty {
             Ty::Library(library, _) => *library,
             Ty::Array(..) | Ty::Slice(_) => "Vec",
-            _ if method == "clone_from" => "",
             _ => return None,
         };
         let arguments = if let Ty::Library(_, arguments) = ty { &arguments[..] } else { &[] };
@@ -42,7 +41,6 @@ impl Typed<'_> {
         let starts = |prefixes: &[&str]| prefixes.iter().any(|prefix| method.starts_with(prefix));
 
         match (library, method) {
-            (_, "clone_from") => saves(self.size(ty, &name), "the old value"),
             _ if starts(&["reserve", "try_reserve", "shrink_to"]) => free("changes only the capacity"),
             ("Clcg4", _) if (0..3).any(|arity| methods::is_single_draw(method, arity)) => {
                 free("takes one draw, so the generator steps back")

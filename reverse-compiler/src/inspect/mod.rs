@@ -8,6 +8,7 @@ mod bound;
 mod calls;
 mod changes;
 mod containers;
+mod copies;
 mod places;
 mod program;
 mod report;
@@ -24,6 +25,7 @@ use crate::assemble::Assembler;
 use crate::block::{Placement, Role};
 use crate::collect::{Found, placement};
 use crate::emit::FormKind;
+use crate::options::Options;
 use calls::Caller;
 use places::Typed;
 use proc_macro2::TokenStream;
@@ -33,8 +35,9 @@ use scopes::{Meaning, Namespace, text};
 use std::cell::RefCell;
 use std::collections::HashMap;
 use std::rc::Rc;
+use syn::punctuated::Punctuated;
 use syn::spanned::Spanned;
-use syn::{Generics, Item};
+use syn::{Generics, Item, Meta, Token};
 use types::{Setting, Ty};
 
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
@@ -86,7 +89,29 @@ impl Site {
         finish: impl FnOnce(&mut Assembler, &Item, &Found) -> T,
     ) -> syn::Result<(T, Vec<syn::Error>)> {
         crate::nesting::check(&self.item)?;
-        Ok(crate::compile(self.options.clone(), syn::parse2(self.item.clone())?, finish))
+        let (item, mut options) = (syn::parse2(self.item.clone())?, Options::parse(self.options.clone()));
+        while let Ok(Options { answers, .. }) = &mut options
+            && let Some(condition) = answers.open_question(&item)
+        {
+            answers.0.push((condition.to_string(), holds_with_all(condition)));
+        }
+        Ok(crate::compile(options, item, Default::default(), finish))
+    }
+}
+
+/// The answer to a `cfg` if every option is set.
+fn holds_with_all(condition: TokenStream) -> bool {
+    match syn::parse2(condition) {
+        Ok(Meta::List(list)) => {
+            let parts =
+                list.parse_args_with(Punctuated::<Meta, Token![,]>::parse_terminated).unwrap_or_default();
+            let mut holds = parts.iter().map(|part| holds_with_all(quote!(#part)));
+            match list.path.get_ident().map(text).as_deref() {
+                Some("all") => holds.all(|holds| holds),
+                name => holds.any(|holds| holds) != (name == Some("not")),
+            }
+        }
+        _ => true,
     }
 }
 
@@ -175,7 +200,10 @@ impl<'a> Explainer<'a> {
         self.members.push(Member { id, name, is_free: at.around.is_none(), setting });
 
         let body = written.body.as_ref().filter(|_| plan.function.role == Role::Reversible)?;
-        let forms = assembler.forms(index, &quote!(Tape), outer, matches!(at.around, Some(Item::Trait(_))));
+        let declares_trait = matches!(at.around, Some(Item::Trait(_)));
+        let folded =
+            crate::emit::Setting { tape: quote!(Tape), declares_trait, folded: true, ..Default::default() };
+        let forms = assembler.forms(index, outer, folded);
         let [forward, inverse] = [FormKind::Forward, FormKind::Inverse].map(|kind| {
             let forms = forms.iter().filter(|form| form.kind == kind);
             forms.map(|crate::emit::Form { signature, body, .. }| quote!(#signature { #body })).collect()

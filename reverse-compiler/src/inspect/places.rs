@@ -50,7 +50,7 @@ impl Typed<'_> {
             Projection::Index(_) => ty.element().cloned(),
             Projection::Slice(..) => slice(),
             Projection::Part { method, .. } => match method.to_string().trim_end_matches("__lend") {
-                "first_mut" | "last_mut" | "front_mut" | "back_mut" => ty.element().cloned(),
+                "content" | "first_mut" | "last_mut" | "front_mut" | "back_mut" => ty.element().cloned(),
                 "as_mut_slice" | "make_contiguous" => slice(),
                 "as_deref_mut" => self.project(ty.element()?, &Projection::Deref),
                 "split_first_mut" | "split_last_mut" => Some(lent([ty.element()?.clone(), slice()?])),
@@ -120,26 +120,8 @@ impl Typed<'_> {
         }
     }
 
-    /// A place as the user might write it, with `_` for every index.
     pub fn name(&self, place: &Place) -> String {
-        let base = match &place.base {
-            Base::Parameter(index) => self.plan.function.signature.parameters[*index].name.to_string(),
-            Base::Chosen(..) => {
-                format!("({})", Vec::from_iter(place.alternatives().map(|way| self.name(way))).join(" or "))
-            }
-        };
-        place.projections.iter().fold(base, |name, projection| match &**projection {
-            Projection::Field(member) => format!("{name}.{}", member_text(member)),
-            Projection::Binding { name, .. } => name.to_string(),
-            Projection::Slice(..) => format!("{name}[..]"),
-            Projection::Index(_)
-            | Projection::Element { .. }
-            | Projection::Item { .. }
-            | Projection::Part { .. } => {
-                format!("{name}[_]")
-            }
-            _ => name,
-        })
+        place.name(&self.plan.function.signature.parameters)
     }
 
     /// What `Tape::push` counts for a value, which a formula calls `name` if its type has no spelling.

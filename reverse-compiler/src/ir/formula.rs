@@ -58,6 +58,11 @@ impl Formula {
         (size <= MAX_TERMS).then(|| Self { term: Rc::new(term), size })
     }
 
+    /// Whether it is this very formula, and not only one like it.
+    pub fn is(&self, other: &Self) -> bool {
+        Rc::ptr_eq(&self.term, &other.term)
+    }
+
     pub fn term(&self) -> &Term {
         &self.term
     }

@@ -5,19 +5,27 @@
 //! [`Flow`] is a graph of the moments at which the tape or the state has moved on; walking it backwards
 //! gives the inverse.
 
+pub mod cause;
 mod effect;
 mod flow;
 mod formula;
+mod guess;
 mod place;
 mod template;
 
+pub use cause::Cause;
 pub use effect::{Argument, Call, Callee, Change, Effect, Operator};
 pub use flow::{Count, Flow, Loop, LoopId, Moment, PointId, START};
 pub use formula::{Formula, Pace, Term};
-pub use place::{Base, Choice, Key, Locator, Matched, Place, Projection, SlotId};
-pub use template::{Action, Hole, HoleId, MacroPart, hole_expr, hole_of};
+pub use guess::{
+    Agreement, Claim, Copied, Guess, Invocation, Mirror, Order, Passing, Reader, Tried, Witnessed,
+};
+pub use place::{Base, Choice, Key, Lender, Locator, Matched, Place, Projection, SlotId};
+pub use template::{Action, Exit, Hole, HoleId, MacroPart, hole_expr, hole_of};
 
 use crate::names::Names;
+use proc_macro2::TokenStream;
+use std::collections::HashSet;
 use syn::{Block, Ident, ItemUse};
 
 pub struct Body {
@@ -42,33 +50,42 @@ pub struct Body {
     pub reading_helpers: Vec<usize>,
     /// Whether a value that stays in use is saved, which takes `Clone`.
     pub clones: bool,
-    /// Whether some variable may have a destructor.
-    pub may_drop_locals: bool,
+    pub guesses: Vec<Guess>,
+    pub witnesses: Vec<Witnessed>,
+    /// The copies that the user has not asked for.
+    pub copies: Vec<Copied>,
+    /// The effects whose calls run as written if they have no generated form.
+    pub tried: HashSet<PointId>,
     /// All the `use` items of the body.
     pub imports: Vec<ItemUse>,
     /// The macros that were taken by their names for the standard library's.
     pub standard_macros: Vec<Ident>,
+    /// Checks of the variants that were.
+    pub standard_variants: Vec<TokenStream>,
+    /// The effects of calls whose names a macro or an item in the body may have given another meaning.
+    pub locally_named: HashSet<PointId>,
     pub variables: Variables,
 }
 
-/// A generated function that is called and may not exist.
+/// A generated method that is called and may not exist, and whose name fixes its signature.
 #[derive(Clone, PartialEq)]
 pub struct Expected {
     pub name: Ident,
-    /// Without the receiver and the tape.
+    /// Without the receiver.
     pub arguments: usize,
-    pub reached: Reached,
+    pub takes: Takes,
 }
 
+/// What a generated function takes after the arguments that the user wrote.
 #[derive(Clone, Copy, PartialEq)]
-pub enum Reached {
-    AsMethod,
-    /// A method that takes no tape.
-    AsBareMethod,
-    /// As `Type::name(..)`, perhaps with state in the receiver's position.
-    ByPath {
-        leading: bool,
-    },
+pub enum Takes {
+    Nothing,
+    Note,
+    Tape,
+    /// A word on each argument, and the tape.
+    Keeps,
+    /// The tape, and it takes each argument as an `Argument`.
+    Again,
 }
 
 #[derive(Clone)]
@@ -86,6 +103,8 @@ pub struct Variables {
     pub logged: Ident,
     pub home: Ident,
     pub draws: Ident,
+    pub copies: Ident,
+    pub as_written: Ident,
 }
 
 impl Variables {
@@ -93,6 +112,7 @@ impl Variables {
         let [tape, step, from, result, panic, keep, counts, this, logged, home, draws] =
             ["tape", "step", "from", "result", "panic", "keep", "counts", "this", "logged", "home", "draws"]
                 .map(|name| names.fresh(name));
-        Self { tape, step, from, result, panic, keep, counts, this, logged, home, draws }
+        let [copies, as_written] = ["copies", "as_written"].map(|name| names.fresh(name));
+        Self { tape, step, from, result, panic, keep, counts, this, logged, home, draws, copies, as_written }
     }
 }

@@ -1,6 +1,7 @@
 //! Places in state, each as the path from a `&mut` parameter that the inverse must follow to reach it.
 
 use super::{Formula, Pace};
+use crate::signature::Parameter;
 use proc_macro2::{Span, TokenStream};
 use std::rc::Rc;
 use syn::ext::IdentExt;
@@ -68,6 +69,7 @@ pub enum Projection {
         name: Ident,
         key: Locator,
         owned_key: bool,
+        lender: Lender,
     },
     /// Stays on the map, and finds the key of an entry that may be vacant.
     EntryKey(Locator),
@@ -76,6 +78,7 @@ pub enum Projection {
         name: Ident,
         slot: SlotId,
         pace: Pace,
+        lender: Lender,
     },
     Binding {
         name: Ident,
@@ -86,6 +89,17 @@ pub enum Projection {
         name: Ident,
         ty: Type,
     },
+}
+
+/// The method that lent an element, by which the inverse learns its type if the runtime does not know the container.
+#[derive(Clone, Copy)]
+pub enum Lender {
+    Entry,
+    GetMut,
+    IntoIter,
+    IterMut,
+    RangeMut,
+    ValuesMut,
 }
 
 impl Projection {
@@ -179,16 +193,56 @@ impl Place {
         ways.iter().flatten()
     }
 
+    /// The innermost fields of parameters that it is known to lie within, one for each place that it may be.
+    pub fn enclosing_fields(&self) -> Vec<Self> {
+        if let Base::Chosen(..) = self.base {
+            return self.alternatives().flat_map(Self::enclosing_fields).collect();
+        }
+        vec![self.prefix(
+            self.projections.iter().take_while(|step| matches!(***step, Projection::Field(_))).count(),
+        )]
+    }
+
     pub fn keys(&self) -> Vec<Key> {
         let Base::Parameter(parameter) = self.base else {
             return self.alternatives().flat_map(Self::keys).collect();
         };
-        let steps = self.projections.iter().filter(|step| !matches!(***step, Projection::Deref));
-        let fields = steps.map_while(|step| match &**step {
+        let fields = self.projections.iter().map_while(|step| match &**step {
             Projection::Field(member) => Some(member_name(member)),
             _ => None,
         });
         vec![Key { parameter, fields: fields.collect() }]
+    }
+
+    /// `outer` is a parameter or a field of one.
+    pub fn lies_within(&self, outer: &Self) -> bool {
+        let outer = outer.keys();
+        self.keys().iter().all(|key| outer.iter().any(|outer| key.lies_within(outer)))
+    }
+
+    /// As the user might write it, with `_` for every index.
+    pub fn name(&self, parameters: &[Parameter]) -> String {
+        let base = match &self.base {
+            Base::Parameter(index) => parameters[*index].name.to_string(),
+            Base::Chosen(..) => {
+                format!(
+                    "({})",
+                    Vec::from_iter(self.alternatives().map(|way| way.name(parameters))).join(" or ")
+                )
+            }
+        };
+        self.projections.iter().fold(base, |name, projection| match &**projection {
+            Projection::Field(member) => format!("{name}.{}", member_name(member)),
+            Projection::Binding { name, .. } => name.to_string(),
+            Projection::Slice(..) => format!("{name}[..]"),
+            Projection::Index(_)
+            | Projection::Element { .. }
+            | Projection::Item { .. }
+            | Projection::Part { .. } => {
+                format!("{name}[_]")
+            }
+            _ => name,
+        })
     }
 
     pub fn overlaps(&self, other: &Self) -> bool {

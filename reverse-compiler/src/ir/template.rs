@@ -1,6 +1,7 @@
 //! The holes in the user's body.
 
-use super::{Body, LoopId, PointId, SlotId};
+use super::{Body, Invocation, LoopId, PointId, SlotId};
+use crate::syntax::is_comparison;
 use proc_macro2::{Span, TokenStream};
 use syn::visit::{self, Visit};
 use syn::{Expr, ExprField, ExprRepeat, Ident, Index, Macro, Member, Token};
@@ -16,9 +17,13 @@ pub enum Hole {
         statement: bool,
     },
     /// An expression that the proof passes through the macro of this name.
-    Proved(&'static str, Expr, Span),
-    /// A method's receiver, with boxes looked through.
-    Receiver(Expr, Span),
+    Proved {
+        check: &'static str,
+        value: Expr,
+        /// The macro's other arguments, each after a comma.
+        further: TokenStream,
+        span: Span,
+    },
     Index(Expr, SlotId),
     /// A reference to the slot, or to `()` if nothing reads it.
     Note(SlotId),
@@ -26,11 +31,7 @@ pub enum Hole {
     Notes(Vec<SlotId>),
     /// The runtime's function for the operator of an update.
     Operator(PointId),
-    Call {
-        point: PointId,
-        receiver: Option<Expr>,
-        arguments: Vec<Expr>,
-    },
+    Invocation(Invocation),
     Macro(Macro, Vec<MacroPart>),
 }
 
@@ -59,6 +60,28 @@ pub enum Action {
     },
     /// A statement for the proof alone.
     Prove(TokenStream),
+    /// The proof checks the types of this, and nothing else.
+    Try(Box<Expr>),
+    /// The proof tries a macro in a closure, to see whether it has an exit that the flow lacks.
+    Seal(Box<Expr>, Exit),
+    /// The proof gives this witness the type of a place.
+    Witness(Ident, Box<Expr>),
+}
+
+/// Whether a macro returns from the function. It may never `break`.
+#[derive(Clone)]
+pub enum Exit {
+    Never,
+    /// The flow has an exit there.
+    Logged,
+    /// This guess says that it does not.
+    Guessed(Ident),
+}
+
+impl Action {
+    pub fn is_for_proof(&self) -> bool {
+        matches!(self, Self::Prove(_) | Self::Try(_) | Self::Seal(..) | Self::Witness(..))
+    }
 }
 
 /// A hole is written `[_; .id]`, which no source can be, and which takes no call into rustc to make or to read.
@@ -91,7 +114,7 @@ pub fn hole_of(expr: &Expr) -> Option<HoleId> {
 }
 
 impl Body {
-    /// Whether a piece of the template borrows a value that it makes, which then lives to the end of the statement.
+    /// Whether a piece of the template may make a value that is dropped only at the end of the statement.
     pub fn has_temporaries(&self, expr: &Expr) -> bool {
         let mut finder = Temporaries { holes: &self.holes, found: false };
         finder.visit_expr(expr);
@@ -106,25 +129,37 @@ struct Temporaries<'a> {
 
 impl<'a> Visit<'a> for Temporaries<'a> {
     fn visit_expr(&mut self, expr: &'a Expr) {
-        let borrowed = match expr {
-            Expr::MethodCall(call) if !call.method.to_string().contains("__") => Some(&*call.receiver),
-            Expr::Reference(reference) => Some(&*reference.expr),
-            other => crate::syntax::base_of(other),
+        let is_made = |value: &Expr| {
+            let value = match hole_of(value).map(|hole| &self.holes[hole]) {
+                Some(Hole::Proved { value, .. }) => value,
+                _ => value,
+            };
+            !crate::syntax::is_place(value) && !matches!(crate::syntax::bare(value), Expr::Lit(_))
         };
-        self.found |= matches!(
-            borrowed.map(crate::syntax::bare),
-            Some(Expr::Call(_) | Expr::MethodCall(_) | Expr::Struct(_))
-        );
+        self.found |= match expr {
+            Expr::MethodCall(call) => !call.method.to_string().contains("__") && is_made(&call.receiver),
+            Expr::Reference(reference) => is_made(&reference.expr),
+            Expr::Binary(binary) => {
+                is_comparison(&binary.op) && (is_made(&binary.left) || is_made(&binary.right))
+            }
+            Expr::Macro(_) | Expr::Match(_) => true,
+            other => crate::syntax::base_of(other).is_some_and(is_made),
+        };
         match hole_of(expr).map(|hole| &self.holes[hole]) {
             Some(
                 Hole::Around { value: Some(inner), .. }
-                | Hole::Proved(_, inner, _)
-                | Hole::Receiver(inner, _)
+                | Hole::Proved { value: inner, .. }
                 | Hole::Index(inner, _),
             ) => self.visit_expr(inner),
-            Some(Hole::Call { receiver, arguments, .. }) => {
-                receiver.iter().chain(arguments).for_each(|part| self.visit_expr(part))
+            Some(Hole::Invocation(call)) => {
+                let arguments = call.arguments.iter().map(|argument| argument.expr());
+                call.receiver
+                    .iter()
+                    .map(|(place, _)| place)
+                    .chain(arguments)
+                    .for_each(|part| self.visit_expr(part))
             }
+            Some(Hole::Macro(..)) => self.found = true,
             Some(_) => {}
             None => visit::visit_expr(self, expr),
         }

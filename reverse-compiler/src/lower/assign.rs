@@ -6,10 +6,12 @@ use super::loops::Target;
 use super::scope::{Touch, clashes};
 use super::shape::Shape;
 use super::{Lowering, Usage};
-use crate::ir::{Action, Change, Formula, Hole, Operator, Place, Projection};
+use crate::ir::cause::{OTHER_ORDER, REPOINTED};
+use crate::ir::{Action, Change, Claim, Formula, Hole, Operator, Place, Projection};
 use crate::names::{generated_at, mentions};
 use crate::syntax::{self, bare, bare_mut, borrow_mut, take};
 use proc_macro2::Span;
+use quote::quote;
 use syn::{BinOp, Expr, ExprAssign, UnOp, parse_quote, parse_quote_spanned};
 
 const fn binary(computed: Option<&'static str>, saving: &'static str) -> Operator {
@@ -22,7 +24,8 @@ const fn binary(computed: Option<&'static str>, saving: &'static str) -> Operato
 
 /// The new value is written as it stands; only its inverse has a name.
 const fn invertible(inverse: &'static str, unary: bool) -> Operator {
-    Operator { computed: Some(("assign_invertible", inverse)), saving: ("assign", "restore"), unary }
+    let forward = if unary { "assign_invertible" } else { "assign_by_method" };
+    Operator { computed: Some((forward, inverse)), saving: ("assign", "restore"), unary }
 }
 
 pub fn compound_operator(op: &BinOp) -> Option<Operator> {
@@ -142,7 +145,20 @@ impl Lowering<'_> {
                 let mut before = Vec::new();
                 *binary.right = self.hoist(take(&mut binary.right), &mut before);
                 if self.order_shows(start, middle, 0) {
-                    self.prove("primitive", &mut binary.left);
+                    let guess = self.guess(Claim::Holds(OTHER_ORDER), span);
+                    let (check, never) =
+                        (self.runtime.proof("checked", span), self.runtime.apply("never", span));
+                    let left = self.names.fresh("left");
+                    let check = quote!(#never!(#check!(#left.value(), check_primitive, #guess)););
+                    let unknown = self.runtime.proof("unknown", span);
+                    before.splice(
+                        ..0,
+                        [
+                            Action::Prove(quote!(let #left = #unknown();)),
+                            Action::Witness(left, binary.left.clone()),
+                            Action::Prove(check),
+                        ],
+                    );
                 }
                 self.surround(expr, before, Vec::new(), usage);
             }
@@ -196,15 +212,11 @@ impl Lowering<'_> {
         self.touch_mutably(left, &touched);
         match self.operand(left) {
             Operand::State(place) => {
+                self.witness(left, &place);
                 Some(Sides { value_first: !simple.0 || clashes(&touched, &place), place })
             }
             Operand::Other(shape) => {
-                if shape.has_state() {
-                    self.refuse_at(
-                        syntax::span_of(left),
-                        "an alias inside a tuple cannot be pointed elsewhere; bind a new one with `let`",
-                    );
-                }
+                self.give_up_on(&shape, syntax::span_of(left), REPOINTED);
                 None
             }
         }
@@ -269,7 +281,8 @@ impl Lowering<'_> {
         let variable = &self.scopes.variables[id];
         let old = variable.shape.clone();
         if !new.has_state() && !old.has_state() {
-            if matches!(old, Shape::Never) {
+            // It may now hold a `&mut` that is not followed.
+            if !matches!((&old, &new), (Shape::Optional(_), Shape::Optional(_))) {
                 self.scopes.variables[id].shape = Shape::OPAQUE;
             }
             return Shape::OPAQUE;
@@ -283,18 +296,13 @@ impl Lowering<'_> {
             (Some(Target::Loop(_)), None) => breaks_next,
             _ => false,
         };
+        let (both, new) = (Shape::Tuple(vec![old.clone(), new.clone()]), new.stored());
         let Some(declared) = variable.declared.filter(|_| runs_once) else {
-            let message = "an alias that is pointed elsewhere again and again cannot be followed; keep an \
-                           index, or use recursion";
-            return self.refuse_at(span, message);
+            return self.give_up_on(&both, span, REPOINTED);
         };
         let assigned = self.surround(expr, Vec::new(), Vec::new(), usage);
         self.scopes.variables[id].shape = match self.merge(vec![(old, declared), (new, assigned)], span) {
-            shape if shape.is_mixed() => self.refuse_at(
-                span,
-                "an alias cannot be reassigned between state and a `&mut` that is not followed, such as a \
-                 helper's result; choose it in one `let`, with `if` or `match`",
-            ),
+            shape if shape.is_mixed() => self.give_up_on(&both, span, REPOINTED),
             shape => shape,
         };
         Shape::OPAQUE

@@ -4,6 +4,7 @@ use super::pattern::matches_at_most_once;
 use super::shape::Shape;
 use super::statement::{Lowered, terminate};
 use super::{Lowering, Usage};
+use crate::ir::cause::GUARD;
 use crate::ir::{Action, HoleId, PointId, Term};
 use crate::syntax;
 use proc_macro2::Span;
@@ -94,7 +95,7 @@ impl Lowering<'_> {
         let mut arrivals: Vec<_> = self.here().into_iter().collect();
         let mut arms = Vec::new();
         for arm in &mut choice.arms {
-            let (scope, before) = (self.scopes.open(), self.effects);
+            let (scope, before, first) = (self.scopes.open(), self.effects, self.next_point());
             self.bind(&arm.pat, &scrutinee);
             let mut landing = self.land(arrivals.clone(), arm.fat_arrow_token.spans[0]);
             if let Pat::Guard(guarded) = &mut arm.pat {
@@ -104,9 +105,7 @@ impl Lowering<'_> {
                     }
                 }
                 if self.effects != before && !matches_at_most_once(&guarded.pat) {
-                    let message = "this guard changes state and may run once for each alternative; give \
-                                   each an arm of its own";
-                    self.refuse(&guarded.pat, message);
+                    self.give_up_since(first, guarded.if_token.span, GUARD);
                 }
                 if let Some(landing) = landing.take() {
                     let mut first: Expr = parse_quote!(true);
@@ -125,9 +124,6 @@ impl Lowering<'_> {
                     Arm { ends: self.here().into_iter().collect(), lowered }
                 }
             });
-            if let Some(cfg) = syntax::conditional(&arm.attrs) {
-                self.check_unconditional(cfg, before);
-            }
             self.scopes.close(scope);
         }
         self.close_arms(arms, effects, usage, span, || {

@@ -1,15 +1,18 @@
 //! Calls (rule T4): of functions, and what calls of methods share with them.
 
+use super::expr::Operand;
+use super::invoke::Called;
 use super::shape::Shape;
 use super::{Lowering, Usage};
 use crate::block::Role;
-use crate::ir::{Argument, Call, Callee, Change, Hole, Key, Place, Reached};
+use crate::ir::cause::{ESCAPES, LOCAL_ITEM, LOCAL_RECEIVER, NO_INVERSE};
+use crate::ir::{Action, Argument, Call, Callee, Cause, Change, Formula, Key, Mirror, Passing, Place, Term};
 use crate::methods;
-use crate::names::suffixed;
-use crate::signature::Kind;
+use crate::names::generated_at;
+use crate::signature::{Kind, last_segment};
 use crate::syntax::{self, bare, starts_uppercase, take};
 use proc_macro2::{TokenStream, TokenTree};
-use quote::ToTokens;
+use quote::{ToTokens, quote};
 use syn::{Expr, ExprPath, Ident, PathArguments};
 
 pub(super) const PRINTS: &str = "printing cannot be undone, and would show events that are later rolled back; use \
@@ -24,6 +27,8 @@ pub(super) struct Passed {
     pub generator: bool,
     /// The state that evaluating it may read, which must not be borrowed exclusively yet.
     pub reads: Vec<Key>,
+    /// It is written `&mut alias`, and has been rewritten as a reborrow.
+    reborrowed: bool,
     /// The number of effects up to and including its own.
     effects: usize,
 }
@@ -42,16 +47,23 @@ impl Lowering<'_> {
         &mut self,
         arguments: impl IntoIterator<Item = &'e mut Expr>,
     ) -> Vec<Passed> {
-        let outer = std::mem::take(&mut self.order_is_harmless);
         let passed = arguments.into_iter().map(|argument| {
             let name = syntax::variable_of(argument).map(Ident::to_string);
+            let alias = syntax::mutably_borrowed(argument).filter(|inner| {
+                let variable = syntax::variable_of(inner).and_then(|name| self.scopes.get(name));
+                variable.is_some_and(|variable| matches!(variable.shape, Shape::Alias(_)))
+            });
+            let reborrowed = alias.is_some();
+            if let Some(alias) = alias.cloned() {
+                *argument = syntax::borrow_mut(syntax::deref(alias));
+            }
             let (mark, is_closure) = (self.touches.len(), matches!(bare(argument), Expr::Closure(_)));
             let compound =
                 matches!(bare(argument), Expr::If(_) | Expr::Match(_) | Expr::Block(_) | Expr::Tuple(_));
             let shape = match syntax::variable_of(argument) {
                 Some(_) => match self.operand(argument) {
-                    super::expr::Operand::Other(shape) => shape,
-                    super::expr::Operand::State(place) => Shape::Alias(place),
+                    Operand::Other(shape) => shape,
+                    Operand::State(place) => Shape::Alias(place),
                 },
                 None if compound && !borrows_mutably(argument.to_token_stream()) => {
                     self.expr(argument, Usage::Read)
@@ -70,12 +82,11 @@ impl Lowering<'_> {
                 generator,
                 shape,
                 reads,
+                reborrowed,
                 effects: self.effects,
             }
         });
-        let passed = passed.collect();
-        self.order_is_harmless = outer;
-        passed
+        passed.collect()
     }
 
     pub(super) fn parameter_name(&self, place: &Place) -> Option<String> {
@@ -91,15 +102,38 @@ impl Lowering<'_> {
     ) {
         let effects = self.effects;
         for (argument, passed) in arguments.into_iter().zip(passed) {
-            match passed.place().filter(|_| saves(&passed)) {
-                Some(_) if passed.effects != effects => {
-                    let message = "a later argument changes state while this one is lent; bind that \
-                                   argument to a local first";
-                    self.refuse_at(syntax::span_of(argument), message);
+            // A copy made here would be logged before the changes of later arguments, and not after them.
+            let is_last = passed.effects == effects;
+            match passed.place().cloned() {
+                Some(place) if saves(&passed) && is_last => self.lend_saved(argument, place),
+                Some(place) if saves(&passed) => {
+                    drop(self.give_up([&place], syntax::span_of(argument), ESCAPES))
                 }
-                Some(place) => self.lend_saved(argument, place.clone()),
-                None => drop(self.deliver(argument, passed.shape, Usage::Read)),
+                Some(place)
+                    if is_last && !passed.reborrowed && syntax::mutably_borrowed(argument).is_some() =>
+                {
+                    drop(self.lend_copied(argument, place, ESCAPES))
+                }
+                _ => drop(self.deliver(argument, passed.shape, Usage::Read)),
             }
+        }
+    }
+
+    /// For a callee that cannot have an inverse here: all aliases are copied, with a warning.
+    pub(super) fn copy_arguments<'e>(
+        &mut self,
+        arguments: impl IntoIterator<Item = &'e mut Expr>,
+        passed: Vec<Passed>,
+        cause: Cause,
+    ) {
+        let effects = self.effects;
+        for (argument, passed) in arguments.into_iter().zip(passed) {
+            match passed.shape {
+                Shape::Alias(place) if passed.effects == effects && !passed.reborrowed => {
+                    self.lend_copied(argument, place, cause)
+                }
+                shape => self.give_up_on(&shape, syntax::span_of(argument), cause),
+            };
         }
     }
 
@@ -110,35 +144,65 @@ impl Lowering<'_> {
                 path.clone()
             }
             _ => {
-                self.read(&mut call.func);
-                return self.read_all(&mut call.args);
+                let span = syntax::span_of(&call.func);
+                match self.operand(&mut call.func).through_reference() {
+                    Operand::State(place) => self.guess_reads(&mut call.func, &place, None),
+                    Operand::Other(shape) => drop(self.give_up_on(&shape, span, ESCAPES)),
+                }
+                let passed = self.lower_arguments(&mut call.args);
+                self.save_or_read(&mut call.args, passed, |_| false);
+                return Shape::OPAQUE;
             }
         };
         let mut segments = path.path.segments.iter().rev().map(|segment| &segment.ident);
         let (Some(name), parent) = (segments.next(), segments.next()) else { return Shape::OPAQUE };
         let known = match parent {
-            None if path.qself.is_none() && !self.unnameable.contains(name) => {
-                self.block.free(self.function, name)
-            }
+            None if path.qself.is_none() && self.can_name(name) => self.block.free(self.function, name),
+            // A `use` or a macro in the body may hide it, which only a call through its glue notices.
+            None if path.qself.is_none() && !self.unnameable.contains(name) => self
+                .block
+                .free(self.function, name)
+                .filter(|&id| self.block.functions[id].role != Role::Reversible),
             Some(parent) if parent == "Self" && path.qself.is_none() => self.block.own(self.function, name),
             _ => None,
         };
         let is_ours = known.is_some() || self.function.options.calls.contains(name);
         match (name.to_string().as_str(), call.args.len()) {
-            ("Some" | "Ok", 1) => {
+            ("Some" | "Ok", 1) if parent.is_none_or(|parent| parent == "Option" || parent == "Result") => {
                 let outer = std::mem::replace(&mut self.inside_result, true);
                 let inner = self
                     .expr(&mut call.args[0], if usage == Usage::Discarded { Usage::Value } else { usage });
                 self.inside_result = outer;
-                if inner.has_state() { inner.optional() } else { Shape::OPAQUE }
+                if !inner.has_state() {
+                    return Shape::OPAQUE;
+                }
+                if path.path.segments.iter().all(|segment| segment.arguments.is_none()) {
+                    let standard = if name == "Some" {
+                        quote!(::core::option::Option::Some::<u8>)
+                    } else {
+                        quote!(::core::result::Result::Ok::<u8, u8>)
+                    };
+                    let standard = self.prove_standard(&path, standard, name.span());
+                    self.precede(expr, standard);
+                }
+                inner.optional()
             }
             ("Err", 1) => {
+                let copies = self.body.copies.len();
                 self.read_all(&mut call.args);
-                Shape::Never.optional()
+                if self.body.copies.len() == copies { Shape::Never.optional() } else { Shape::OPAQUE }
             }
             _ if starts_uppercase(name) => self.read_all(&mut call.args),
-            ("drop", 1) if !is_ours => {
-                self.expr(&mut call.args[0], Usage::Value);
+            ("drop", 1)
+                if parent
+                    .map_or(!is_ours && syntax::mutably_borrowed(&call.args[0]).is_none(), |parent| {
+                        parent == "mem"
+                    }) =>
+            {
+                if self.expr(&mut call.args[0], Usage::Value).has_state() {
+                    let standard = self.prove_standard(&path, quote!(::core::mem::drop::<u8>), name.span());
+                    self.precede(expr, standard);
+                }
                 Shape::OPAQUE
             }
             ("stdout" | "stderr", 0) if !is_ours => self.refuse(&path, PRINTS),
@@ -147,10 +211,14 @@ impl Lowering<'_> {
             }
             _ => {
                 let associated = path.qself.is_some() || parent.is_some_and(starts_uppercase);
-                if associated && known.is_none() && is_standard_method(name, call) {
+                if let Some(standard) =
+                    self.standard_method(&path, call).filter(|_| associated && known.is_none())
+                {
                     let mut arguments = call.args.iter_mut().map(take).collect::<Vec<_>>();
                     *expr = syntax::method_call(syntax::deref(arguments.remove(0)), name.clone(), arguments);
-                    return self.method_call(expr, usage);
+                    let shape = self.method_call(expr, usage);
+                    self.precede(expr, standard);
+                    return shape;
                 }
                 self.path_call(expr, &path, known, associated, usage)
             }
@@ -169,7 +237,7 @@ impl Lowering<'_> {
             return Shape::OPAQUE;
         };
         let name = &last.ident;
-        let mut passed = self.lower_arguments(&mut call.args);
+        let passed = self.lower_arguments(&mut call.args);
         let lent: Vec<_> = passed.iter().filter(|argument| argument.place().is_some()).collect();
         let of_rand = methods::takes_a_generator(&name.to_string());
         let options = &self.function.options;
@@ -190,37 +258,36 @@ impl Lowering<'_> {
             self.save_or_read(&mut call.args, passed, |argument| {
                 !only_reads && (argument.generator || of_rand && argument.explicit)
             });
-            self.check_walked_argument(&name.to_string(), call.args.first_mut());
             return Shape::OPAQUE;
         }
-        if self.unnameable.contains(name) {
-            return self.refuse(
-                path,
-                "the inverse cannot see a function declared inside this one; move it out and annotate it",
-            );
+        let first_kind = known.and_then(|id| self.block.functions[id].signature.parameters.first());
+        let leads = associated
+            && first_kind.map_or(passed[0].place().is_some(), |first| {
+                first.kind == Kind::State || first.is_receiver()
+            });
+        let owner = path.path.segments.iter().nth_back(1).map(|owner| owner.ident.to_string());
+        let cause = match owner {
+            _ if path.path.segments.iter().any(|part| self.unnameable.contains(&part.ident)) => {
+                Some(LOCAL_ITEM)
+            }
+            Some(owner) if methods::has_no_inverse(&owner, &name.to_string()) => Some(NO_INVERSE),
+            _ => (leads && passed[0].place().is_none()).then_some(LOCAL_RECEIVER),
+        };
+        if let Some(cause) = cause {
+            self.copy_arguments(&mut call.args, passed, cause);
+            return Shape::OPAQUE;
         }
-        let mut arguments: Vec<_> = call.args.iter_mut().map(take).collect();
+        let arguments = call.args.iter_mut().map(take).collect();
         let mut base = path.clone();
         let turbofish =
             base.path.segments.last_mut().and_then(|last| match std::mem::take(&mut last.arguments) {
                 PathArguments::AngleBracketed(list) => Some(list),
                 _ => None,
             });
-        let first_kind = known.and_then(|id| self.block.functions[id].signature.parameters.first());
-        let leads = associated
-            && first_kind.map_or(passed[0].place().is_some(), |first| {
-                first.kind == Kind::State || first.is_receiver()
-            });
-        let (callee, receiver) = match leads.then(|| (passed.remove(0), arguments.remove(0))) {
-            None if associated => (Callee::Associated(base, None), None),
-            None => (Callee::Free(base), None),
-            Some((Passed { shape: Shape::Alias(place), .. }, receiver)) => {
-                (Callee::Associated(base, Some(place)), Some(receiver))
-            }
-            Some(_) => return self.refuse(path, super::method::LOCAL_RECEIVER),
-        };
+        let leading = passed[0].place().filter(|_| leads).cloned();
+        let callee = if associated { Callee::Associated(base, leading) } else { Callee::Free(base) };
         let call = Call { callee, name: name.clone(), turbofish, arguments: Vec::new(), known };
-        *expr = self.helper_call(call, receiver, arguments, passed, usage);
+        *expr = self.helper_call(call, None, arguments, passed, usage);
         Shape::OPAQUE
     }
 
@@ -251,62 +318,88 @@ impl Lowering<'_> {
     pub(super) fn helper_call(
         &mut self,
         mut call: Call,
-        receiver: Option<Expr>,
-        mut arguments: Vec<Expr>,
+        receiver: Option<Called>,
+        mut written: Vec<Expr>,
         passed: Vec<Passed>,
         usage: Usage,
     ) -> Expr {
-        let span = call.name.span();
-        let passed = self.separate(&mut arguments, passed);
+        let (span, leading) = (call.name.span(), matches!(call.callee, Callee::Associated(_, Some(_))));
+        let passed = self.separate(&mut written, passed);
         let parameters = call
             .known
             .map(|id| &self.block.functions[id].signature.parameters[usize::from(receiver.is_some())..]);
-        if parameters.is_some_and(|parameters| parameters.len() != arguments.len()) {
-            call.known = None;
-        }
-        for (at, (argument, passed)) in arguments.iter_mut().zip(passed).enumerate() {
-            let may_be_state = parameters
-                .and_then(|parameters| parameters.get(at))
-                .is_none_or(|parameter| parameter.kind == Kind::State);
-            call.arguments.push(match passed.shape {
-                Shape::Alias(place) if may_be_state => Argument::State(place),
-                Shape::Alias(place)
-                    if parameters.is_some_and(|parameters| parameters[at].kind == Kind::Shared) =>
-                {
-                    let since = self.next_point();
-                    let read = place.is_readable_again().then_some(crate::ir::Term::Read { place, since });
-                    Argument::Value(
-                        Shape::computed(read.and_then(crate::ir::Formula::new).map(crate::ir::Term::Borrow))
-                            .formula(),
-                    )
+        let parameters = parameters.filter(|parameters| parameters.len() == written.len());
+        call.known = call.known.filter(|_| parameters.is_some());
+        let mut arguments = Vec::new();
+        for (at, (mut argument, passed)) in written.into_iter().zip(passed).enumerate() {
+            let kind = parameters.map(|parameters| parameters[at].kind).filter(|_| at > 0 || !leading);
+            let (undone, passing) = match (passed.shape, kind) {
+                (Shape::Alias(place), None | Some(Kind::State)) => {
+                    let expected = self.as_expected(&argument, &place, passed.reborrowed);
+                    (Argument::State(place), Passing::State(argument, Box::new(expected)))
                 }
-                shape => Argument::Value(self.deliver(argument, shape, Usage::Read).formula()),
-            });
+                (Shape::Alias(place), Some(Kind::Shared)) => {
+                    let since = self.next_point();
+                    let read = place.is_readable_again().then_some(Term::Read { place, since });
+                    let borrow = Shape::computed(read.and_then(Formula::new).map(Term::Borrow));
+                    (Argument::Value(borrow.formula()), Passing::Value(argument))
+                }
+                (shape, _) => {
+                    let formula = self.deliver(&mut argument, shape, Usage::Read).formula();
+                    (Argument::Value(formula), Passing::Value(argument))
+                }
+            };
+            call.arguments.extend((at > 0 || !leading).then_some(undone));
+            arguments.push(passing);
         }
-        let reached = match call.callee {
-            Callee::Method(_) => Some(Reached::AsMethod),
-            Callee::Associated(..) => Some(Reached::ByPath { leading: receiver.is_some() }),
-            Callee::SharedMethod(_) | Callee::Free(_) => None,
-        };
-        if let Some(reached) = reached.filter(|_| call.known.is_none()) {
-            let count = arguments.len();
-            self.expect(suffixed(&call.name, "__call"), count + usize::from(count > 0), reached);
-            self.expect(suffixed(&call.name, "__undo"), count, reached);
-        }
+        let must_exist = call.known.is_some() || call.turbofish.is_some();
+        let (name, change) = (call.name.clone(), Change::Call(call));
+        let borrowed: Vec<Place> = change.places().into_iter().cloned().collect();
+        let of_state = receiver
+            .iter()
+            .filter(|_| matches!(&change, Change::Call(Call { callee: Callee::Method(_), .. })));
+        let lent = arguments.iter().filter_map(|argument| match argument {
+            Passing::State(reference, _) => Some(syntax::deref(reference.clone())),
+            Passing::Value(_) => None,
+        });
+        let spelled: Vec<Expr> = of_state.map(|called| called.place.clone()).chain(lent).collect();
+        spelled.iter().zip(&borrowed).for_each(|(written, place)| self.witness(written, place));
         self.has_saved_references |= usage != Usage::Discarded;
-        let mut expr = self.hole(Hole::Call { point: self.next_point(), receiver, arguments }, span);
-        self.effect(&mut expr, Vec::new(), Change::Call(call), usage, span);
+        if self.declaring_macros > 0 || !self.unnameable.is_empty() {
+            self.body.locally_named.insert(self.next_point());
+        }
+        let form = Mirror::Helper(self.next_point());
+        let mut expr = self.invocation(&name, receiver, arguments, form, (borrowed, must_exist));
+        self.effect(&mut expr, Vec::new(), change, usage, span);
         expr
     }
-}
 
-/// `Vec::push(&mut place, item)` and the like.
-fn is_standard_method(name: &Ident, call: &syn::ExprCall) -> bool {
-    let (name, arity) = (name.to_string(), call.args.len().saturating_sub(1));
-    let is_known = methods::is_standard_change(&name, arity)
-        || methods::lends(&name, arity).is_some()
-        || methods::is_permutation(&name, arity);
-    is_known && call.args.first().and_then(syntax::mutably_borrowed).is_some_and(syntax::is_place)
+    /// For `Vec::push(&mut place, item)` and the like, the proof that the path means what it seems to.
+    fn standard_method(&self, path: &ExprPath, call: &syn::ExprCall) -> Option<Action> {
+        let mut segments = path.path.segments.iter().rev().map(|segment| &segment.ident);
+        let (name, arity) = (segments.next()?, call.args.len().saturating_sub(1));
+        let is_known = methods::is_standard_change(&name.to_string(), arity)
+            || methods::lends(&name.to_string(), arity).is_some()
+            || methods::is_permutation(&name.to_string(), arity)
+            || name == "clone_from";
+        let place =
+            call.args.first().and_then(syntax::mutably_borrowed).filter(|place| syntax::is_place(place))?;
+        let owner = match (&path.qself, segments.next()) {
+            (Some(own), None) if matches!(crate::signature::bare(&own.ty), syn::Type::Slice(_)) => {
+                quote!(<[_]>)
+            }
+            (Some(own), None) => {
+                methods::standard_owner(&last_segment(&own.ty)?.ident.to_string(), &self.runtime.path)?
+            }
+            (_, owner) => methods::standard_owner(&owner?.to_string(), &self.runtime.path)?,
+        };
+        let (never, same) =
+            (self.runtime.apply("never", name.span()), self.runtime.proof("same", name.span()));
+        let (function, arguments) = (Ident::new("function", generated_at(name.span())), &call.args);
+        let check =
+            quote!(#never!(let #function = #path; #same((#function, #owner::#name)); #function(#arguments)););
+        (is_known && self.mentions_state(place).is_some()).then_some(Action::Prove(check))
+    }
 }
 
 fn borrows_mutably(tokens: TokenStream) -> bool {

@@ -5,6 +5,7 @@ use super::loops::{Frame, Target};
 use super::pattern::Scrutinee;
 use super::shape::Shape;
 use super::{Lowering, Usage};
+use crate::ir::cause::{CLOSURE, ESCAPES, NOT_OPTIONAL};
 use crate::ir::{Action, Count, Hole, HoleId, Pace};
 use crate::methods::{self, Calls};
 use crate::syntax::{self, bare_mut};
@@ -39,10 +40,7 @@ impl Lowering<'_> {
         if !frame.returns || !shape.has_state() {
             return shape;
         }
-        self.refuse_at(
-            span,
-            "a closure that gives a `&mut` to state cannot also `return`; use `if` and `else`",
-        )
+        self.give_up_on(&shape, span, ESCAPES)
     }
 
     /// The shape of its first parameter is given, and that of its result comes back.
@@ -61,7 +59,11 @@ impl Lowering<'_> {
     }
 
     /// A function that is given an alias must be a closure whose body can be seen.
-    pub(super) fn as_closure<'e>(&mut self, function: &'e mut Expr) -> Option<&'e mut ExprClosure> {
+    pub(super) fn as_closure<'e>(
+        &mut self,
+        function: &'e mut Expr,
+        given: &Shape,
+    ) -> Option<&'e mut ExprClosure> {
         if let Expr::Path(path) = bare_mut(function) {
             let item = self.names.fresh("item");
             *function = parse_quote!(|#item| #path(#item));
@@ -69,10 +71,7 @@ impl Lowering<'_> {
         match bare_mut(function) {
             Expr::Closure(closure) => Some(closure),
             other => {
-                self.refuse(
-                    other,
-                    "this function is given state to change, and cannot be seen; write a closure here",
-                );
+                self.give_up_on(given, syntax::span_of(other), ESCAPES);
                 None
             }
         }
@@ -93,7 +92,7 @@ impl Lowering<'_> {
                 "cloned" | "copied" | "filter" | "map" | "take" | "zip" => self.is_iterator(&call.receiver),
                 name => methods::gives_an_iterator(name),
             },
-            other => matches!(other, Expr::Range(_)) || self.is_proved_ordered(other),
+            other => matches!(other, Expr::Range(_)),
         }
     }
 
@@ -119,7 +118,7 @@ impl Lowering<'_> {
             usage,
         );
         if matches!(calls, Calls::OnOption { .. }) && (self.effects != effects || result.has_state()) {
-            self.prove_inside(receiver, "optional");
+            self.guess_optional_inside(receiver);
         }
         match calls {
             _ if !result.has_state() => Shape::OPAQUE,
@@ -128,10 +127,12 @@ impl Lowering<'_> {
         }
     }
 
-    fn prove_inside(&mut self, hole: HoleId, check: &'static str) {
+    fn guess_optional_inside(&mut self, hole: HoleId) {
         if let Hole::Around { value: Some(value), .. } = &mut self.body.holes[hole] {
-            let (span, value) = (syntax::span_of(value), syntax::take(value));
-            self.body.holes[hole] = Hole::Proved(check, value, span);
+            let mut value = syntax::take(value);
+            self.guess_type(&mut value, "check_optional", NOT_OPTIONAL);
+            let (before, after) = (Vec::new(), Vec::new());
+            self.body.holes[hole] = Hole::Around { before, value: Some(value), after, statement: false };
         }
     }
 
@@ -140,8 +141,8 @@ impl Lowering<'_> {
         let Expr::MethodCall(call) = expr else { return Shape::OPAQUE };
         let span = call.method.span();
         let Some(function) = call.args.last_mut() else { return Shape::OPAQUE };
-        let Some(closure) = self.as_closure(function) else { return Shape::OPAQUE };
-        let (effects, jumps) = (self.effects, self.jumps);
+        let Some(closure) = self.as_closure(function, &inlined.parameter) else { return Shape::OPAQUE };
+        let (effects, jumps, first) = (self.effects, self.jumps, self.next_point());
         let id = self.begin_loop(inlined.count, None, span);
         let finished: Vec<_> = self.here().into_iter().collect();
         inlined.paces.iter().for_each(|pace| pace.set(Some(id)));
@@ -149,15 +150,9 @@ impl Lowering<'_> {
             self.closure_body(closure, inlined.parameter, Target::Inlined, inlined.usage);
         self.jumps = jumps;
         if self.effects != effects {
-            if let Some(token) = closure.capture {
-                self.refuse(token, "a `move` closure that changes state cannot be undone; remove `move`");
-            }
-            if let Some(exit) = frame.unlogged_exit {
-                self.refuse_at(
-                    exit,
-                    "a closure that changes state cannot leave early with a value; write \
-                                      a `match` or a `for` loop",
-                );
+            // With `move` it would take the tape along, and an early exit could not be logged.
+            if let Some(span) = closure.capture.map(|token| token.span).or(frame.unlogged_exit) {
+                self.give_up_since(first, span, CLOSURE);
             }
             if let Some(end) = self.here() {
                 frame

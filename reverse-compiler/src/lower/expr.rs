@@ -3,15 +3,13 @@
 use super::scope::Touch;
 use super::shape::Shape;
 use super::{Lowering, UNSAFE, Usage};
+use crate::ir::cause::{ESCAPES, PATTERN, REPOINTED};
 use crate::ir::{Formula, Hole, Locator, Place, Projection, Term, hole_of};
 use crate::names::mentions;
-use crate::signature::last_segment;
+use crate::signature::{Kind, last_segment};
 use crate::syntax::{self, bare, bare_mut};
 use quote::quote;
 use syn::{BinOp, Expr, ExprIndex, ExprPath, ExprUnary, Lit, Member, RangeLimits, UnOp, parse_quote_spanned};
-
-const ESCAPES: &str = "this `&mut` to state goes where it cannot be followed; bind it with `let`, pass it to a \
-                       `#[reversible]` function, or save the place first with `#[reversible(snapshot(self.field))]`";
 
 pub(super) enum Operand {
     State(Place),
@@ -64,7 +62,14 @@ impl Lowering<'_> {
                 }
                 let shape = self.leaf(expr, usage);
                 let shape = self.unmix(expr, shape);
-                self.deliver(expr, shape, usage)
+                match shape {
+                    Shape::Alias(place)
+                        if usage == Usage::Read && syntax::mutably_borrowed(expr).is_some() =>
+                    {
+                        self.lend_copied(expr, place, ESCAPES)
+                    }
+                    shape => self.deliver(expr, shape, usage),
+                }
             }
         };
         self.unmix(expr, shape)
@@ -72,26 +77,25 @@ impl Lowering<'_> {
 
     /// Makes a value that has been lowered fit for its usage.
     pub(super) fn deliver(&mut self, expr: &mut Expr, shape: Shape, usage: Usage) -> Shape {
+        // The forward form needs its parameters again after a panic, so they must not move.
+        let variable = syntax::variable_of(expr).and_then(|name| self.scopes.find(name));
+        let parameter = variable.and_then(|id| self.function.signature.parameters.get(id));
+        if usage == Usage::Value && parameter.is_some_and(|parameter| parameter.kind == Kind::State) {
+            *expr = syntax::borrow_mut(syntax::deref(syntax::take(expr)));
+        }
+        let span = syntax::span_of(expr);
         match (usage, shape) {
             (_, shape) if !shape.has_state() => return shape,
             (Usage::Discarded, _) => {}
-            (Usage::Value, shape) => {
-                // The forward form needs its parameters again after a panic, so they must not move.
-                if syntax::variable_of(expr).is_some()
-                    && matches!(&shape, Shape::Alias(place) if place.as_parameter().is_some())
-                {
-                    *expr = syntax::borrow_mut(syntax::deref(syntax::take(expr)));
-                }
-                return shape;
-            }
+            (Usage::Value, shape) => return shape,
             (Usage::Returned, shape) => match shape.or_boxed() {
                 Shape::Alias(place) => self.lend_saved(expr, place),
-                _ => return self.refuse_at(syntax::span_of(expr), ESCAPES),
+                other => return self.give_up_on(&other, span, ESCAPES),
             },
-            (Usage::Read, Shape::Alias(_)) if syntax::mutably_borrowed(expr).is_none() => {
-                self.prove("read", expr)
+            (Usage::Read, Shape::Alias(place)) if syntax::mutably_borrowed(expr).is_none() => {
+                self.guess_reads(expr, &place, None)
             }
-            (Usage::Read, _) => return self.refuse_at(syntax::span_of(expr), ESCAPES),
+            (Usage::Read, shape) => return self.give_up_on(&shape, span, ESCAPES),
         }
         Shape::OPAQUE
     }
@@ -204,13 +208,13 @@ impl Lowering<'_> {
     }
 
     pub(super) fn can_name(&self, code: &impl quote::ToTokens) -> bool {
-        self.imports.is_empty()
-            && (self.unnameable.is_empty() || !mentions(code, |word| self.unnameable.contains(word)))
-            || !mentions(code, |word| !crate::signature::is_integer_name(word))
+        let is_global = self.imports.is_empty() && self.declaring_macros == 0;
+        (self.unnameable.is_empty() || !mentions(code, |word| self.unnameable.contains(word)))
+            && (is_global || !mentions(code, |word| !crate::signature::is_integer_name(word)))
     }
 
     pub(super) fn read_place(&mut self, expr: &mut Expr, place: Place) -> Shape {
-        self.prove("read", expr);
+        self.prove("read", expr, quote!());
         Shape::computed(place.is_readable_again().then(|| Term::Read { place, since: self.next_point() }))
     }
 
@@ -222,14 +226,16 @@ impl Lowering<'_> {
         self.touch_mutably(&reference.expr, &[]);
         match self.operand(&mut reference.expr) {
             Operand::State(place) => Shape::Alias(place),
+            // Through a `&mut &mut` the alias itself could be pointed elsewhere.
+            Operand::Other(Shape::Alias(place)) if syntax::is_place(&reference.expr) => {
+                self.give_up([&place], syntax::span_of(expr), REPOINTED)
+            }
             Operand::Other(Shape::Alias(place)) => {
-                // Through a `&mut &mut` the alias itself could be pointed elsewhere.
                 *reference.expr = syntax::deref(syntax::take(&mut reference.expr));
                 Shape::Alias(place)
             }
             Operand::Other(iterator @ Shape::Iterator(_)) => iterator,
-            Operand::Other(shape) if shape.has_state() => self.refuse_at(syntax::span_of(expr), ESCAPES),
-            Operand::Other(_) => Shape::OPAQUE,
+            Operand::Other(shape) => self.give_up_on(&shape, syntax::span_of(expr), ESCAPES),
         }
     }
 
@@ -245,9 +251,7 @@ impl Lowering<'_> {
 
     fn project(&mut self, expr: &mut Expr) -> Operand {
         let span = syntax::span_of(expr);
-        if let Some(base) = syntax::base_of(expr) {
-            self.check_not_doubtful(base);
-        }
+        self.check_not_doubtful(expr);
         let operand = match bare_mut(expr) {
             Expr::Path(path) => Operand::Other(self.path(path)),
             Expr::Field(field) => match (self.project(&mut field.base).through_reference(), &field.member) {
@@ -286,22 +290,17 @@ impl Lowering<'_> {
         term: impl FnOnce(Formula) -> Option<Term>,
     ) -> Operand {
         Operand::Other(if base.has_state() {
-            self.refuse_at(span, ESCAPES)
+            self.give_up_on(base, span, ESCAPES)
         } else {
             Shape::computed(base.formula().and_then(term))
         })
     }
 
-    pub(super) fn check_not_doubtful(&mut self, expr: &Expr) {
-        if syntax::variable_of(expr)
-            .and_then(|name| self.scopes.get(name))
-            .is_some_and(|variable| variable.doubtful)
-        {
-            self.refuse(
-                expr,
-                "a capitalised name in a pattern over state is taken for a constant; write a \
-                               binding in lower case",
-            );
+    /// Code that compares with a constant does not go on to use its name.
+    fn check_not_doubtful(&mut self, expr: &Expr) {
+        let variable = syntax::variable_of(expr).and_then(|name| self.scopes.get(name));
+        if let Some(place) = variable.and_then(|variable| variable.doubtful.clone()) {
+            self.give_up([&place], syntax::span_of(expr), PATTERN);
         }
     }
 
@@ -345,7 +344,7 @@ impl Lowering<'_> {
             let variable = &self.scopes.variables[id];
             self.touches.extend(variable.holds.iter().cloned().map(Touch::Held));
             let parameter = self.function.signature.parameters.get(id);
-            if parameter.is_some_and(|parameter| parameter.kind == crate::signature::Kind::Context) {
+            if parameter.is_some_and(|parameter| parameter.kind == Kind::Context) {
                 self.touches.push(Touch::Changed(id));
             } else if variable.mutable {
                 self.touches.push(Touch::Used(id));

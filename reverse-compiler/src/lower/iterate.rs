@@ -4,14 +4,15 @@ use super::closure::Inlined;
 use super::expr::Operand;
 use super::method::Receiver;
 use super::relocate::Relocation;
-use super::shape::{Iteration, MIXED, Shape};
+use super::shape::{Iteration, Shape};
 use super::{Lowering, Usage};
-use crate::ir::{Action, Base, Count, Formula, Hole, Pace, Place, SlotId, Term};
-use crate::methods::Lends;
+use crate::ir::cause::{MIXED, UNFOLLOWED};
+use crate::ir::{Action, Base, Claim, Count, Formula, Hole, Lender, Pace, Place, SlotId, Term};
+use crate::methods::{self, Lends};
 use crate::names::generated_at;
 use crate::syntax::{self, bare, bare_mut, take};
 use proc_macro2::Span;
-use quote::quote_spanned;
+use quote::{quote, quote_spanned};
 use syn::{Expr, ExprMethodCall, Ident, parse_quote};
 
 impl Iteration {
@@ -75,11 +76,15 @@ impl Lowering<'_> {
             }
             _ => self.loop_formula(expr),
         };
-        let checked = matches!(bare(expr), Expr::Range(_)) || self.is_proved_ordered(expr);
-        if !shape.has_state() && !checked {
-            self.prove("ordered", expr);
-        }
+        self.guess_replayable(expr, shape.formula());
         self.iterate(expr, shape)
+    }
+
+    fn guess_replayable(&mut self, expr: &mut Expr, items: Option<Formula>) {
+        if let Some(items) = items.filter(|_| !matches!(bare(expr), Expr::Range(_))) {
+            let guess = self.guess(Claim::Replays(items), syntax::span_of(expr));
+            self.prove("checked", expr, quote!(, check_replayable, #guess));
+        }
     }
 
     /// The head of a `for` loop, where the adapters of the standard library count as formulas.
@@ -90,7 +95,12 @@ impl Lowering<'_> {
         }
         let items = match call.method == "iter" {
             true => match self.operand(&mut call.receiver).through_reference() {
-                Operand::State(place) => self.read_place(&mut call.receiver, place),
+                Operand::State(place) => {
+                    self.guess_reads(&mut call.receiver, &place, Some(&call.method));
+                    Shape::computed(
+                        place.is_readable_again().then(|| Term::Read { place, since: self.next_point() }),
+                    )
+                }
                 Operand::Other(other) => self.deliver(&mut call.receiver, other, Usage::Read),
             },
             false => self.loop_formula(&mut call.receiver),
@@ -101,15 +111,12 @@ impl Lowering<'_> {
             (None, _) | (_, Some(None)) => None,
             (Some(items), argument) => Some(Term::Adapter(items, call.method.clone(), argument.flatten())),
         };
-        if call.method == "iter" {
-            self.prove("ordered", expr);
-        }
         Shape::computed(term)
     }
 
     fn choose_item(&mut self, shapes: &[Shape], span: Span) -> (Shape, Option<SlotId>) {
         match self.choose(shapes, span) {
-            (shape, _) if shape.is_mixed() => (self.refuse_at(span, MIXED), None),
+            (shape, _) if shape.is_mixed() => (self.give_up_on(&shape, span, MIXED), None),
             chosen => chosen,
         }
     }
@@ -128,8 +135,8 @@ impl Lowering<'_> {
                 *expr = syntax::method_call(take(expr), Ident::new("iter_mut", span), []);
                 self.lend(
                     expr,
-                    Receiver { place, by_reference: true, generator: false },
-                    Lends::Items { from_start: true },
+                    Receiver { place, by_reference: true, generator: false, is_call_free: false },
+                    Lends::Items(Lender::IntoIter),
                 )
             }
             Shape::Optional(item) if item.has_state() => {
@@ -153,6 +160,7 @@ impl Lowering<'_> {
         let Expr::MethodCall(call) = expr else { return Shape::OPAQUE };
         let span = call.method.span();
         let Shape::Iterator(mut other) = self.iterable(&mut call.args[0]) else { return Shape::OPAQUE };
+        self.guess_replayable(&mut call.receiver, items.clone());
         // By its full name, since a `zip` of the user's could do anything with the items.
         let zip = quote_spanned!(generated_at(span)=> ::core::iter::Iterator::zip);
         *expr = syntax::call(zip, [take(&mut call.receiver), take(&mut call.args[0])], span);
@@ -168,6 +176,9 @@ impl Lowering<'_> {
     ) -> Shape {
         let Expr::MethodCall(call) = expr else { return Shape::OPAQUE };
         let (name, span, item) = (call.method.to_string(), call.method.span(), iteration.item.clone());
+        if methods::advances_by_reference(&name) {
+            self.guess_unrivalled(call);
+        }
         match (name.as_str(), call.args.len()) {
             ("take" | "take_while" | "inspect", 1) | ("into_iter" | "fuse", 0) => {
                 self.read_all(&mut call.args);
@@ -175,7 +186,7 @@ impl Lowering<'_> {
             }
             // From the back it could reach an inner iterator that it had begun from the front.
             ("next_back" | "nth_back" | "rev" | "rfind", _) if iteration.flattened && iteration.stored => {
-                self.unfollowed(expr)
+                self.unfollowed(expr, &item)
             }
             ("skip" | "skip_while" | "step_by" | "filter", 1) | ("rev" | "by_ref", 0) => {
                 self.read_all(&mut call.args);
@@ -197,7 +208,7 @@ impl Lowering<'_> {
             },
             ("chain", 1) => {
                 let Shape::Iterator(other) = self.iterable(&mut call.args[0]) else {
-                    return self.unfollowed(expr);
+                    return self.unfollowed(expr, &item);
                 };
                 let (item, slot) = self.choose_item(&[item, other.item.clone()], span);
                 for (way, side) in [&mut *call.receiver, &mut call.args[0]].into_iter().enumerate() {
@@ -227,7 +238,11 @@ impl Lowering<'_> {
                 );
                 Shape::OPAQUE
             }
-            ("count" | "len", 0) => Shape::OPAQUE,
+            ("count", 0) => Shape::OPAQUE,
+            ("len", 0) => {
+                self.prove("read", &mut call.receiver, quote!());
+                Shape::OPAQUE
+            }
             ("next" | "next_back", 0) | ("nth" | "nth_back" | "find" | "rfind", 1) => {
                 self.read_all(&mut call.args);
                 self.picked(expr, &iteration, item).optional()
@@ -238,14 +253,14 @@ impl Lowering<'_> {
                 self.read_all(&mut call.args);
                 self.picked(expr, &iteration, item).optional()
             }
-            _ => self.unfollowed(expr),
+            _ => self.unfollowed(expr, &item),
         }
     }
 
     /// Adapters whose closure is given the item itself. It may pick a part of the item, but change nothing.
     fn mapped(&mut self, expr: &mut Expr, iteration: Iteration, name: &str) -> Shape {
         let Expr::MethodCall(call) = expr else { return Shape::OPAQUE };
-        let Some(closure) = self.as_closure(&mut call.args[0]) else { return Shape::OPAQUE };
+        let Some(closure) = self.as_closure(&mut call.args[0], &iteration.item) else { return Shape::OPAQUE };
         let result = self.reading_closure(closure, iteration.item.clone(), Usage::Value);
         match (name, result) {
             (_, result) if !result.has_state() => Shape::OPAQUE,
@@ -258,12 +273,25 @@ impl Lowering<'_> {
                 }
                 _ => Shape::OPAQUE,
             },
-            _ => self.unfollowed(expr),
+            (_, result) => self.unfollowed(expr, &result),
         }
     }
 
-    /// An item taken from an iterator that may go on gets slots of its own.
     fn picked(&mut self, expr: &mut Expr, iteration: &Iteration, item: Shape) -> Shape {
+        let mut copies = Vec::new();
+        let item = self.with_own_slots(iteration, item, &mut copies, syntax::span_of(expr));
+        self.surround(expr, Vec::new(), copies, Usage::Value);
+        item
+    }
+
+    /// An item taken from an iterator that may go on gets slots of its own, which `copies` fill.
+    pub(super) fn with_own_slots(
+        &mut self,
+        iteration: &Iteration,
+        item: Shape,
+        copies: &mut Vec<Action>,
+        span: Span,
+    ) -> Shape {
         if !iteration.stored {
             return item;
         }
@@ -273,19 +301,15 @@ impl Lowering<'_> {
             .collect();
         let mut relocation = Relocation::new(slots, &mut self.names);
         let mut followed = true;
-        let item = item.map(&mut |leaf| match leaf {
+        let moved = item.map(&mut |leaf| match leaf {
             Shape::Alias(place) => Shape::Alias(relocation.place(place)),
             other => {
                 followed &= !other.has_state();
                 Shape::OPAQUE
             }
         });
-        let copies = relocation.slots.into_iter().map(|(from, to)| Action::CopySlot { from, to }).collect();
-        if !followed {
-            return self.unfollowed(expr);
-        }
-        self.surround(expr, Vec::new(), copies, Usage::Value);
-        item
+        copies.extend(relocation.slots.into_iter().map(|(from, to)| Action::CopySlot { from, to }));
+        if followed { moved } else { self.give_up_on(&item, span, UNFOLLOWED) }
     }
 }
 

@@ -2,10 +2,10 @@
 
 use super::closure::Inlined;
 use super::method::Receiver;
-use super::scope::clashes;
 use super::shape::{Entry, Iteration, Shape};
 use super::{Lowering, Usage};
-use crate::ir::{Change, Count, Locator, Pace, Place, Projection, Reached};
+use crate::ir::cause::{NOT_OPTIONAL, RIVALLED};
+use crate::ir::{Change, Count, Lender, Locator, Mirror, Pace, Passing, Place, Projection, Takes};
 use crate::methods::Lends;
 use crate::names::{generated_at, suffixed};
 use crate::syntax::{self, bare_mut, take};
@@ -24,9 +24,19 @@ pub(super) fn is_option_method(name: &str) -> bool {
 }
 
 impl Lowering<'_> {
-    pub(super) fn content_of(&mut self, place: Place) -> Place {
+    fn content_of(&mut self, place: Place) -> Place {
         let name = self.names.fresh_at("content", place.span);
         place.then(Projection::Content { name })
+    }
+
+    /// What `get_or_insert` and its kin lend.
+    pub(super) fn inserted(&mut self, option: Place) -> Place {
+        let (name, method) = (
+            self.names.fresh_at("content", option.span),
+            Ident::new("content__lend", generated_at(option.span)),
+        );
+        self.expect(method.clone(), 0, Takes::Nothing);
+        option.then(Projection::Part { name, method, argument: None, optional: true })
     }
 
     pub(super) fn lend(&mut self, expr: &mut Expr, receiver: Receiver, lends: Lends) -> Shape {
@@ -39,8 +49,8 @@ impl Lowering<'_> {
             *expr = self.apply("as_mut", [syntax::borrow_mut(container)], span);
             return Shape::Alias(self.content_of(place)).optional();
         }
-        let (mark, first_slot, method) =
-            (self.touches.len(), self.body.slots.len(), suffixed(&call.method, "__lend"));
+        let (before, first_slot, method) =
+            (self.before_arguments(), self.body.slots.len(), suffixed(&call.method, "__lend"));
         let (shape, slot) = if let Lends::Part { optional, pair } = lends {
             let argument = call.args.first_mut().map(|middle| self.locator(middle));
             let lent = place.then(Projection::Part {
@@ -55,7 +65,9 @@ impl Lowering<'_> {
             let shape = if pair { Shape::Tuple(vec![half(0), half(1)]) } else { Shape::Alias(lent) };
             (if optional { shape.optional() } else { shape }, None)
         } else if let Lends::Elements = lends {
-            let Expr::Array(indices) = bare_mut(&mut call.args[0]) else { return self.unfollowed(expr) };
+            let Expr::Array(indices) = bare_mut(&mut call.args[0]) else {
+                return self.unfollowed(expr, &Shape::Alias(place));
+            };
             let element = |index| Shape::Alias(place.clone().then(Projection::Index(self.locator(index))));
             (Shape::Tuple(indices.elems.iter_mut().map(element).collect()).optional(), None)
         } else {
@@ -64,15 +76,19 @@ impl Lowering<'_> {
             let slot = key.slot;
             (self.lent_by_key(place, key, lends, first_slot), Some(slot))
         };
-        let two_phase = clashes(&self.touched_since(mark), &receiver.place);
-        *call.receiver = self.receiver_expr(take(&mut call.receiver), &receiver, two_phase);
-        call.args.extend(slot.map(|slot| self.note(slot)));
-        self.expect(method.clone(), call.args.len(), Reached::AsBareMethod);
-        let finds = [("element__find", 0), ("item__find", 0), ("item__find_in_pass", 1), ("key__find", 0)];
+        let written = self.receiver_place(take(&mut call.receiver), &receiver, &[], before);
+        let takes = if slot.is_some() { Takes::Note } else { Takes::Nothing };
+        self.expect(method.clone(), call.args.len(), takes);
+        let finds = [("element__find", 0), ("item__find", 0), ("item__find_in_pass", 1)];
         for (find, arguments) in finds.into_iter().filter(|_| slot.is_some()) {
-            self.expect(Ident::new(find, span), arguments, Reached::AsMethod);
+            self.expect(Ident::new(find, span), arguments, Takes::Tape);
         }
-        call.method = method;
+        let arguments = call.args.iter_mut().map(|argument| Passing::Value(take(argument))).collect();
+        let (name, iterates) = (call.method.clone(), matches!(lends, Lends::Items(Lender::IntoIter)));
+        // The methods of an entry have generated forms too, which another map's entries lack.
+        let must_exist = matches!(lends, Lends::Entry | Lends::EndEntry);
+        let form = Mirror::Lend { method, slot, iterates };
+        *expr = self.invocation(&name, Some(written), arguments, form, (vec![receiver.place], must_exist));
         shape
     }
 
@@ -82,20 +98,21 @@ impl Lowering<'_> {
         let item = match lends {
             Lends::Entry => return Shape::Entry(Entry { map: place, key, vacant: false }),
             Lends::EndEntry => return Shape::Entry(Entry { map: place, key, vacant: false }).optional(),
-            Lends::Items { from_start } => {
+            Lends::Items(lender) => {
                 let pace = Pace::default();
-                paces.extend(from_start.then(|| pace.clone()));
-                Projection::Item { name: self.names.fresh_at("item", span), slot: key.slot, pace }
+                paces.extend((!matches!(lender, Lender::RangeMut)).then(|| pace.clone()));
+                Projection::Item { name: self.names.fresh_at("item", span), slot: key.slot, pace, lender }
             }
             Lends::Values => Projection::Element {
                 name: self.names.fresh_at("value", span),
                 key: logged,
                 owned_key: false,
+                lender: Lender::ValuesMut,
             },
             Lends::Chunks => Projection::Slice(logged, quote!(::core::ops::Range<::core::primitive::usize>)),
             _ => {
-                let element =
-                    Projection::Element { name: self.names.fresh_at("element", span), key, owned_key: false };
+                let (name, lender) = (self.names.fresh_at("element", span), Lender::GetMut);
+                let element = Projection::Element { name, key, owned_key: false, lender };
                 return Shape::Alias(place.then(element)).optional();
             }
         };
@@ -106,8 +123,19 @@ impl Lowering<'_> {
     pub(super) fn option_method(&mut self, expr: &mut Expr, inner: Shape, usage: Usage) -> Shape {
         let Expr::MethodCall(call) = expr else { return Shape::OPAQUE };
         let (name, span) = (call.method.to_string(), call.method.span());
-        if inner.is_content() {
-            self.prove("optional", &mut call.receiver);
+        // On the other of the two types, a trait of the user's could supply the method.
+        match name.as_str() {
+            "is_err" | "is_ok" | "map_err" | "ok" if inner.is_content() => {
+                return self.unfollowed(expr, &inner);
+            }
+            "is_err" | "is_ok" | "map_err" | "ok" => {
+                self.guess_type(&mut call.receiver, "check_result", RIVALLED)
+            }
+            "filter" | "is_none" | "is_none_or" | "is_some" | "is_some_and" | "ok_or" | "ok_or_else" => {
+                self.guess_type(&mut call.receiver, "check_option", RIVALLED)
+            }
+            _ if inner.is_content() => self.guess_type(&mut call.receiver, "check_optional", NOT_OPTIONAL),
+            _ => {}
         }
         let inlined =
             |usage| Inlined { parameter: inner.clone(), usage, count: Count::Optional, paces: Vec::new() };
@@ -120,10 +148,15 @@ impl Lowering<'_> {
                 self.read_all(&mut call.args);
                 inner.optional()
             }
-            ("as_deref_mut", 0) if matches!(inner, Shape::Alias(_)) => inner.optional(),
-            ("is_some" | "is_none" | "is_ok" | "is_err" | "copied" | "cloned" | "as_deref" | "as_ref", 0) => {
+            ("as_deref_mut", 0) if matches!(inner, Shape::Alias(_)) => {
+                self.guess_unrivalled(call);
+                inner.optional()
+            }
+            ("is_some" | "is_none" | "is_ok" | "is_err" | "as_deref" | "as_ref", 0) => {
+                self.prove("read", &mut call.receiver, quote!());
                 Shape::OPAQUE
             }
+            ("copied" | "cloned", 0) => Shape::OPAQUE,
             ("into_iter", 0) => {
                 let first_slot = self.body.slots.len();
                 Shape::Iterator(Box::new(Iteration {
@@ -163,11 +196,11 @@ impl Lowering<'_> {
             ("unwrap_or_else", 1) => match bare_mut(&mut call.args[0]) {
                 Expr::Closure(closure) => match self.reading_closure(closure, Shape::OPAQUE, Usage::Value) {
                     Shape::Never => inner,
-                    _ => self.unfollowed(expr),
+                    other => self.unfollowed(expr, &Shape::Tuple(vec![inner, other])),
                 },
-                _ => self.unfollowed(expr),
+                _ => self.unfollowed(expr, &inner),
             },
-            _ => self.unfollowed(expr),
+            _ => self.unfollowed(expr, &inner),
         }
     }
 
@@ -178,11 +211,32 @@ impl Lowering<'_> {
             name: self.names.fresh_at("value", span),
             key: entry.key.clone(),
             owned_key: true,
+            lender: Lender::Entry,
         };
         let value = Shape::Alias(entry.map.clone().then(element));
         let discards = usage == Usage::Discarded;
+        // Each kind of entry lacks the methods of the others, which a trait of the user's could supply.
+        let check = match name.as_str() {
+            "get" | "get_mut" | "into_mut" | "remove" | "remove_entry" => Some("check_occupied"),
+            "into_key" => Some("check_vacant"),
+            "insert" if entry.vacant => Some("check_vacant"),
+            "insert" if discards => None,
+            "insert" => Some("check_occupied"),
+            "key" => None,
+            _ => Some("check_entry"),
+        };
+        if let Some(check) = check {
+            self.guess_type(&mut call.receiver, check, RIVALLED);
+        }
+        if name == "get_mut" || name == "insert" && !entry.vacant && !discards {
+            self.guess_unrivalled(call);
+        }
         let (forward, inverse, result) = match (name.as_str(), call.args.len()) {
-            ("key" | "get" | "into_key", 0) => return Shape::OPAQUE,
+            ("key" | "get", 0) => {
+                self.prove("read", &mut call.receiver, quote!());
+                return Shape::OPAQUE;
+            }
+            ("into_key", 0) => return Shape::OPAQUE,
             ("get_mut" | "into_mut", 0) => return value,
             ("and_modify", 1) => {
                 let inlined = Inlined {
@@ -209,7 +263,7 @@ impl Lowering<'_> {
             ("remove" | "remove_entry", 0) => {
                 (format!("entry_{name}__forward"), "entry_remove", Shape::OPAQUE)
             }
-            _ => return self.unfollowed(expr),
+            _ => return self.unfollowed(expr, &value),
         };
         self.read_all(&mut call.args);
         self.body.clones |= !discards && !result.has_state();

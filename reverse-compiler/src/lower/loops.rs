@@ -6,6 +6,7 @@ use super::pattern::Scrutinee;
 use super::shape::Shape;
 use super::{Lowering, Usage};
 use crate::ir::{Action, Count, Formula, HoleId, LoopId, PointId, Term};
+use crate::names::are_of_one_macro;
 use crate::syntax;
 use proc_macro2::Span;
 use syn::{Block, Expr, ExprForLoop, ExprTry, Label, Lifetime, Pat};
@@ -147,10 +148,11 @@ impl Lowering<'_> {
         } else {
             before.push(Action::Enter(id));
         }
+        let mut copies = Vec::new();
         let item = match items {
             Shape::Iterator(iteration) => {
                 iteration.paces.iter().for_each(|pace| pace.set(Some(id)));
-                iteration.item
+                self.with_own_slots(&iteration, iteration.item.clone(), &mut copies, each.for_token.span)
             }
             plain => {
                 self.body.flow.loops[id].items = plain.formula();
@@ -163,6 +165,7 @@ impl Lowering<'_> {
             this.bind(&each.pat, &Scrutinee::of(item, holds));
             this.pass(&mut each.body);
         });
+        each.body.stmts.insert(0, syntax::statement(self.actions(copies).1));
         (id, frame, exhausted)
     }
 
@@ -188,8 +191,19 @@ impl Lowering<'_> {
     }
 
     fn loop_named(&mut self, label: Option<&Lifetime>, leaves_it: bool) -> Option<usize> {
+        // A macro can give two loops around this one labels of the same spelling.
+        let is_spelled = |frame: &Frame| frame.label.as_ref() == label;
+        let is_kin = |frame: &Frame| {
+            frame
+                .label
+                .iter()
+                .zip(label)
+                .any(|(own, used)| own == used && are_of_one_macro(own.span(), used.span()))
+        };
+        let has_kin = self.frames.iter().any(is_kin);
         let is_target = |frame: &Frame| match label {
-            Some(_) => frame.label.as_ref() == label,
+            Some(_) if has_kin => is_kin(frame),
+            Some(_) => is_spelled(frame),
             None => matches!(frame.target, Target::Loop(_)),
         };
         self.leave_to(is_target, leaves_it)
@@ -200,6 +214,17 @@ impl Lowering<'_> {
             |frame| matches!(frame.target, Target::Function | Target::Closure | Target::Inlined),
             true,
         )
+    }
+
+    pub(super) fn is_in_closure(&self) -> bool {
+        self.frames.iter().any(|frame| matches!(frame.target, Target::Closure | Target::Inlined))
+    }
+
+    /// The function may be left here, with a value that holds no `&mut` that is followed.
+    pub(super) fn may_return(&mut self) {
+        if let Some(at) = self.enclosing_function() {
+            self.leave(at, None);
+        }
     }
 
     pub(super) fn jump(&mut self, expr: &mut Expr) -> Shape {

@@ -3,14 +3,16 @@
 use super::call::PRINTS;
 use super::shape::Shape;
 use super::{Lowering, Usage};
-use crate::ir::{Action, Hole, MacroPart};
-use crate::names::{for_each_word, generated_at, mentions};
+use crate::ir::cause::DEBUG_ONLY;
+use crate::ir::{Hole, MacroPart};
+use crate::names::mentions;
 use crate::syntax::{self, take};
-use quote::{ToTokens, quote, quote_spanned};
+use quote::{ToTokens, quote};
 use syn::parse::ParseStream;
-use syn::{Expr, ExprMacro, Ident, Macro, Pat, Token, parse_quote, parse_quote_spanned};
+use syn::{Expr, ExprMacro, Ident, Macro, Pat, Token, UseTree, parse_quote, parse_quote_spanned};
 
-enum Standard {
+#[derive(Clone, Copy)]
+pub(super) enum Standard {
     /// It evaluates each argument once, in order.
     Evaluates,
     /// It evaluates this many arguments, and the others only in order to panic.
@@ -39,18 +41,32 @@ fn standard(name: &str) -> Option<Standard> {
 }
 
 impl Lowering<'_> {
+    /// A guess from the name, which the proof checks where it matters.
+    pub(super) fn standard_macro(&self, mac: &Macro) -> Option<Standard> {
+        let (segments, name) = (&mac.path.segments, &mac.path.segments.last()?.ident);
+        let of_std = segments.len() == 1
+            || segments.len() == 2 && ["std", "core", "alloc"].iter().any(|root| segments[0].ident == root);
+        let is_hidden = segments.len() == 1
+            && (self.unnameable.contains(name)
+                || self.imports.iter().any(|import| may_import(&import.tree, name)));
+        standard(&name.to_string()).filter(|_| of_std && !is_hidden)
+    }
+
+    /// Has the proof make sure that a name means the standard library's macro.
+    fn rely_on(&mut self, mac: &Macro) {
+        self.body
+            .standard_macros
+            .extend(mac.path.get_ident().filter(|name| !self.body.standard_macros.contains(name)).cloned());
+    }
+
     pub(super) fn macro_call(&mut self, expr: &mut Expr, usage: Usage) -> Shape {
         let Expr::Macro(ExprMacro { mac, .. }) = expr else { return Shape::OPAQUE };
-        let segments = &mac.path.segments;
-        let Some(name) = segments.last().map(|last| last.ident.clone()) else { return Shape::OPAQUE };
-        let of_std =
-            segments.len() == 1 || ["std", "core", "alloc"].iter().any(|root| segments[0].ident == root);
-        let kind = standard(&name.to_string()).filter(|_| of_std && !self.unnameable.contains(&name));
-        if !matches!(kind, None | Some(Standard::Inert))
-            && segments.len() == 1
-            && !self.body.standard_macros.contains(&name)
-        {
-            self.body.standard_macros.push(name.clone());
+        let Some(name) = mac.path.segments.last().map(|last| last.ident.clone()) else {
+            return Shape::OPAQUE;
+        };
+        let kind = self.standard_macro(mac).filter(|_| !crate::conditional::occurs_in(mac.tokens.clone()));
+        if kind.is_some() {
+            self.rely_on(mac);
         }
         let evaluated = match kind {
             None => return self.unknown_macro(expr, &name, usage),
@@ -71,7 +87,8 @@ impl Lowering<'_> {
             return self.expr(expr, usage);
         }
         let written = mac.tokens.clone();
-        let (effects, mut outside) = (self.effects, None);
+        self.touch_in_texts(written.clone());
+        let (effects, first, mut outside) = (self.effects, self.next_point(), None);
         let mut parts = Vec::new();
         for (at, argument) in arguments.iter_mut().enumerate() {
             if at == evaluated {
@@ -97,10 +114,7 @@ impl Lowering<'_> {
             ));
         }
         if self.effects != effects && name.to_string().starts_with("debug_") {
-            self.refuse(
-                &mac.path,
-                "this changes state only in a debug build; make the change first, and assert on its result",
-            );
+            self.give_up_since(first, name.span(), DEBUG_ONLY);
         }
         let Expr::Macro(ExprMacro { mac, .. }) = take(expr) else { return Shape::OPAQUE };
         *expr = self.hole(Hole::Macro(mac, parts), name.span());
@@ -128,46 +142,19 @@ impl Lowering<'_> {
         *expr = Expr::Match(choice);
         self.expr(expr, usage)
     }
+}
 
-    fn unknown_macro(&mut self, expr: &mut Expr, name: &Ident, usage: Usage) -> Shape {
-        let Expr::Macro(ExprMacro { mac, .. }) = expr else { return Shape::OPAQUE };
-        if let Some(state) = self.mentions_state(&mac.tokens) {
-            let message = format!(
-                "`{name}!` is given state, and what it does with it cannot be seen; bind what it reads to \
-                 a local first, \
-                 or write out what it changes"
-            );
-            return self.refuse(state, &message);
-        }
-        // It could declare any of these names anew.
-        let mut named = Vec::new();
-        for_each_word(mac.tokens.clone(), &mut |word| {
-            named.extend(self.scopes.get(word).map(|variable| (word.clone(), variable.holds.clone())))
-        });
-        for (word, holds) in named {
-            self.touches.extend(holds.iter().cloned().map(super::scope::Touch::Held));
-            if usage == Usage::Discarded && word != "self" {
-                self.declare(&word, Shape::OPAQUE, true, &holds);
-            }
-        }
-        // A `return` or a `break` in it would be an exit that the flow lacks.
-        let span = generated_at(name.span());
-        let [any, used, sealed] =
-            ["any", "used", "AMacroMustNotHideAReturn"].map(|item| self.runtime.proof(item, span));
-        let diverged = self.runtime.undo("diverged", span);
-        let tried = quote_spanned!(span=> if #any() { #used(|| -> #sealed { #mac; #any() }); #diverged() });
-        self.surround(expr, vec![Action::Prove(tried)], Vec::new(), usage);
-        Shape::OPAQUE
-    }
-
-    /// A macro defined in the body sees the variables around it.
-    pub(super) fn check_macro_definition(&mut self, definition: &Macro) {
-        if let Some(state) = self.mentions_state(&definition.tokens) {
-            self.refuse(
-                state,
-                "a macro that touches state cannot be seen into; make it a `#[reversible]` helper",
-            );
-        }
+/// A `*` after a capitalised name is taken to import the variants of an enum.
+fn may_import(tree: &UseTree, name: &Ident) -> bool {
+    match tree {
+        UseTree::Path(path) => match *path.tree {
+            UseTree::Glob(_) => !syntax::starts_uppercase(&path.ident),
+            ref inner => may_import(inner, name),
+        },
+        UseTree::Name(leaf) => leaf.ident == *name,
+        UseTree::Rename(leaf) => leaf.rename == *name,
+        UseTree::Group(group) => group.items.iter().any(|item| may_import(item, name)),
+        UseTree::Glob(_) => true,
     }
 }
 

@@ -2,19 +2,16 @@
 
 use super::call::Passed;
 use super::expr::Operand;
+use super::invoke::{Called, is_repeatable};
 use super::iterate::is_replayable_chain;
-use super::scope::clashes;
 use super::shape::Shape;
 use super::{Lowering, Usage};
 use crate::block::Role;
-use crate::ir::{Call, Callee, Change, Formula, Hole, Place, Reached};
+use crate::ir::cause::{LOCAL_RECEIVER, UNFOLLOWED};
+use crate::ir::{Call, Callee, Formula, Lender, Order, Place};
 use crate::methods;
-use crate::names::suffixed;
 use crate::syntax::{self, bare, take};
 use syn::{Expr, ExprMethodCall, Ident};
-
-pub const LOCAL_RECEIVER: &str = "this method is given state to change, but the inverse will not have its \
-                                         receiver; make it a method of the state, or a free function";
 
 /// The receiver of a method, where it is in state.
 pub(super) struct Receiver {
@@ -22,33 +19,31 @@ pub(super) struct Receiver {
     /// The expression is a `&mut` to the place, and not the place itself.
     pub by_reference: bool,
     pub generator: bool,
+    pub is_call_free: bool,
 }
 
 impl Lowering<'_> {
     pub(super) fn method_call(&mut self, expr: &mut Expr, usage: Usage) -> Shape {
         let Expr::MethodCall(call) = expr else { return Shape::OPAQUE };
         let name = call.method.to_string();
-        let suspicion = self.suspicion(call);
         let variable = syntax::variable_of(&call.receiver).map(Ident::to_string);
-        self.check_not_doubtful(&call.receiver);
-
-        let outer = std::mem::replace(&mut self.order_is_harmless, suspicion.receiver_in_any_order);
+        let is_call_free = syntax::is_call_free(&call.receiver);
         let operand = match bare(&call.receiver) {
             Expr::MethodCall(items) if name == "zip" && is_replayable_chain(items) => {
                 Operand::Other(self.loop_formula(&mut call.receiver))
             }
             _ => self.operand(&mut call.receiver),
         };
-        self.order_is_harmless = false;
         let receiver = |this: &Self, place: Place, by_reference| {
             let field = place.last_field().or_else(|| this.parameter_name(&place));
             Receiver {
                 generator: variable.iter().chain(&field).any(|name| methods::names_a_generator(name)),
                 place,
                 by_reference,
+                is_call_free,
             }
         };
-        let effects = self.effects;
+        let outer = std::mem::take(&mut self.before_call);
         let shape = match operand {
             Operand::State(place) => self.state_method(expr, receiver(self, place, false), usage),
             Operand::Other(Shape::Optional(inner))
@@ -60,26 +55,24 @@ impl Lowering<'_> {
                 Shape::Alias(place) => self.state_method(expr, receiver(self, place, true), usage),
                 Shape::Iterator(iteration) => self.iterator_method(expr, *iteration, usage),
                 Shape::Entry(entry) => self.entry_method(expr, entry, usage),
-                shape if shape.has_state() => self.unfollowed(expr),
+                shape if shape.has_state() => self.unfollowed(expr, &shape),
                 shape => self.local_method(expr, shape.formula(), usage),
             },
         };
-        self.order_is_harmless = outer;
-
-        if self.effects == effects && !shape.has_state() {
-            self.check_reading_call(expr, suspicion);
+        let checks = std::mem::replace(&mut self.before_call, outer);
+        if !checks.is_empty() {
+            self.surround(
+                expr,
+                checks,
+                Vec::new(),
+                if usage == Usage::Discarded { usage } else { Usage::Value },
+            );
         }
         shape
     }
 
-    pub(super) fn unfollowed(&mut self, expr: &mut Expr) -> Shape {
-        let Expr::MethodCall(call) = expr else { return Shape::OPAQUE };
-        let message = format!(
-            "what `{}` does with a `&mut` to state cannot be followed; take the element out with `for`, \
-             `if let` or `match`",
-            call.method
-        );
-        self.refuse_at(call.method.span(), &message)
+    pub(super) fn unfollowed(&mut self, call: &Expr, given: &Shape) -> Shape {
+        self.give_up_on(given, syntax::span_of(call), UNFOLLOWED)
     }
 
     fn state_method(&mut self, expr: &mut Expr, receiver: Receiver, usage: Usage) -> Shape {
@@ -99,11 +92,11 @@ impl Lowering<'_> {
         if options.reads.contains(&call.method) || role.is_some() && !is_ours {
             let passed = self.lower_arguments(&mut call.args);
             self.note_reading_helper(known);
-            return self.reading_call(call, passed);
+            return self.reading_call(call, &receiver, passed);
         }
         if !is_ours {
             if let Some(calls) = self.closure_may_change_state(call) {
-                self.prove("read", &mut call.receiver);
+                self.guess_reads(&mut call.receiver, &receiver.place, Some(&call.method));
                 return self.eager_closure(expr, calls, usage);
             }
             if let Some(lends) = lends {
@@ -111,22 +104,21 @@ impl Lowering<'_> {
             }
             if name == "into_iter" && receiver.by_reference {
                 call.method = Ident::new("iter_mut", call.method.span());
-                return self.lend(expr, receiver, methods::Lends::Items { from_start: true });
+                return self.lend(expr, receiver, methods::Lends::Items(Lender::IntoIter));
             }
             let moves_generator = receiver.generator
                 && !methods::is_single_draw(&name, arity)
                 && !methods::is_usual_read(&name);
             if moves_generator
                 || methods::is_varying_draw(&name, arity)
-                || matches!(name.as_str(), "shuffle" | "partial_shuffle")
+                || matches!(name.as_str(), "clone_from" | "shuffle" | "partial_shuffle")
             {
                 return self.saved_receiver(expr, receiver);
             }
         }
 
+        let before = self.before_arguments();
         let passed = self.lower_arguments(&mut call.args);
-        let two_phase =
-            name != "clone_from" && passed.iter().any(|argument| clashes(&argument.reads, &receiver.place));
         let lends_state = passed.iter().any(|argument| argument.explicit);
         let saves_other = matches!(name.as_str(), "append" | "swap_with_slice") && !is_ours;
         let is_ordering = name == "reverse" && usage != Usage::Discarded && !is_ours;
@@ -135,9 +127,11 @@ impl Lowering<'_> {
             && (saves_other || !lends_state)
             && !is_ordering
         {
+            let written = self.receiver_place(take(&mut call.receiver), &receiver, &passed, before);
             self.save_or_read(&mut call.args, passed, |_| saves_other);
-            self.check_walked_argument(&name, call.args.first_mut());
-            return self.standard_change(expr, receiver, two_phase, usage);
+            self.standard_change(expr, written, receiver.place.clone(), usage);
+            let lent = name.starts_with("get_or_insert").then(|| self.inserted(receiver.place));
+            return lent.map_or(Shape::OPAQUE, Shape::Alias);
         }
         let of_rand = methods::takes_a_generator(&name);
         let is_statement =
@@ -145,9 +139,9 @@ impl Lowering<'_> {
         let lends_more = passed.iter().any(|argument| argument.explicit && !argument.generator);
         if !is_ours && (of_rand || !is_statement && !lends_more) {
             self.note_reading_helper(self.block.methods(&call.method, arity, Role::Reading));
-            return self.reading_call(call, passed);
+            return self.reading_call(call, &receiver, passed);
         }
-        let target = self.receiver_expr(take(&mut call.receiver), &receiver, two_phase || known.is_some());
+        let target = self.receiver_place(take(&mut call.receiver), &receiver, &passed, before);
         let arguments = call.args.iter_mut().map(take).collect();
         let (name, turbofish) = (call.method.clone(), call.turbofish.take());
         let helper =
@@ -156,9 +150,9 @@ impl Lowering<'_> {
         Shape::OPAQUE
     }
 
-    fn reading_call(&mut self, call: &mut ExprMethodCall, passed: Vec<Passed>) -> Shape {
+    fn reading_call(&mut self, call: &mut ExprMethodCall, receiver: &Receiver, passed: Vec<Passed>) -> Shape {
         let of_rand = methods::takes_a_generator(&call.method.to_string());
-        self.prove("read", &mut call.receiver);
+        self.guess_reads(&mut call.receiver, &receiver.place, Some(&call.method));
         self.save_or_read(&mut call.args, passed, |argument| argument.generator || of_rand);
         Shape::OPAQUE
     }
@@ -169,9 +163,11 @@ impl Lowering<'_> {
         let mut before = Vec::new();
         self.body.clones = true;
         let written = take(&mut call.receiver);
-        if self.is_repeatable(&written) {
+        if is_repeatable(&written) {
             // Apart from the call, so that its arguments can still read the state.
             let place = if receiver.by_reference { syntax::deref(written.clone()) } else { written.clone() };
+            self.witness(&place, &receiver.place);
+            before.append(&mut self.before_effect);
             before.extend(self.snapshot_again(receiver.place, place));
             *call.receiver = written;
         } else {
@@ -185,57 +181,6 @@ impl Lowering<'_> {
         });
         self.surround(expr, before, Vec::new(), Usage::Value);
         Shape::OPAQUE
-    }
-
-    /// Whether a place that has been lowered can be evaluated twice.
-    fn is_repeatable(&self, place: &Expr) -> bool {
-        match (bare(place), syntax::base_of(place)) {
-            (Expr::Index(_), _) => false,
-            (_, Some(base)) => self.is_repeatable(base),
-            _ => syntax::variable_of(place).is_some(),
-        }
-    }
-
-    /// The receiver as a `&mut` to exactly its own type. With `as_written`, rustc borrows it instead, which
-    /// lets the arguments read it.
-    pub(super) fn receiver_expr(&mut self, written: Expr, receiver: &Receiver, as_written: bool) -> Expr {
-        let span = syntax::span_of(&written);
-        if receiver.by_reference && syntax::variable_of(&written).is_some_and(|name| name == "self") {
-            return written;
-        }
-        let place = if receiver.by_reference { syntax::deref(written) } else { written };
-        if as_written {
-            self.body.dereferenced_receivers.push(receiver.place.clone());
-            return place;
-        }
-        self.hole(Hole::Receiver(place, span), span)
-    }
-
-    fn standard_change(
-        &mut self,
-        expr: &mut Expr,
-        receiver: Receiver,
-        two_phase: bool,
-        usage: Usage,
-    ) -> Shape {
-        let Expr::MethodCall(call) = expr else { return Shape::OPAQUE };
-        let (name, arity) = (call.method.clone(), call.args.len());
-        let is_removal = methods::is_removal(&name.to_string(), arity);
-        self.body.clones |= is_removal && usage != Usage::Discarded;
-        *call.receiver = self.receiver_expr(take(&mut call.receiver), &receiver, two_phase);
-        call.method =
-            suffixed(&name, if is_removal && usage == Usage::Discarded { "__discard" } else { "__forward" });
-        call.args.push(self.tape());
-        self.expect(call.method.clone(), arity, Reached::AsMethod);
-        self.expect(suffixed(&name, "__reverse"), 0, Reached::AsMethod);
-        if methods::is_single_draw(&name.to_string(), arity) {
-            self.expect(suffixed(&name, "__owed"), 0, Reached::AsMethod);
-        }
-        let lent =
-            name.to_string().starts_with("get_or_insert").then(|| self.content_of(receiver.place.clone()));
-        let span = name.span();
-        self.effect(expr, Vec::new(), Change::Standard { place: receiver.place, name }, usage, span);
-        lent.map_or(Shape::OPAQUE, Shape::Alias)
     }
 
     /// A method of something that is not state, though it may be given some.
@@ -283,8 +228,13 @@ impl Lowering<'_> {
             self.save_or_read(&mut call.args, passed, |argument| saves_all || argument.generator);
             return Shape::OPAQUE;
         }
-        let Some(formula) = formula else { return self.refuse(&call.method, LOCAL_RECEIVER) };
-        let (target, arguments) = (take(&mut call.receiver), call.args.iter_mut().map(take).collect());
+        let Some(formula) = formula else {
+            self.copy_arguments(&mut call.args, passed, LOCAL_RECEIVER);
+            return Shape::OPAQUE;
+        };
+        let target =
+            Called { place: take(&mut call.receiver), order: Order::BeforeArguments, by_reference: false };
+        let arguments = call.args.iter_mut().map(take).collect();
         let (name, turbofish) = (call.method.clone(), call.turbofish.take());
         let helper =
             Call { callee: Callee::SharedMethod(formula), name, turbofish, arguments: Vec::new(), known };

@@ -2,40 +2,43 @@
 //!
 //! It walks the body once, in the order of evaluation, rewriting it in place into the template. The one
 //! rule that keeps it sound: wherever state is mentioned, either a change is recognised and becomes an
-//! effect, or a `&mut` is followed as a [`Shape`], or the proof is told that the mention may only read.
+//! effect, or a `&mut` is followed as a [`Shape`], or the proof is told that the mention only reads, or the
+//! place is copied.
 
 mod assign;
 mod branch;
 mod call;
 mod closure;
+mod copy;
 mod destructure;
 mod expr;
+mod invoke;
 mod iterate;
 mod lend;
 mod loops;
 mod macros;
 mod mem;
+mod mentions;
 mod method;
 mod pattern;
 mod points;
-mod reading;
+mod prove;
 mod relocate;
 mod scope;
 mod shape;
 mod statement;
 
 pub use assign::compound_operator;
-pub use method::LOCAL_RECEIVER;
 pub use pattern::bindings;
 
 use crate::block::{Block, Function};
 use crate::ir::{
-    Action, Body, Expected, Flow, Hole, HoleId, LoopId, Place, PointId, Reached, START, SlotId, Variables,
-    hole_expr,
+    Action, Body, Copied, Flow, Hole, HoleId, LoopId, Place, PointId, START, SlotId, Variables, hole_expr,
 };
 use crate::names::{Names, Runtime};
 use crate::signature::Kind;
 use crate::syntax;
+use copy::Wanted;
 use loops::{Frame, Target};
 use proc_macro2::Span;
 use quote::ToTokens;
@@ -79,14 +82,21 @@ struct Lowering<'a> {
     has_saved_references: bool,
     /// The statement at hand is followed by a `break`.
     breaks_next: bool,
-    /// The expression at hand is a chain whose result no order can affect.
-    order_is_harmless: bool,
     /// The expression at hand is within the `Some` or `Ok` that the function returns.
     inside_result: bool,
 
     scopes: Scopes,
     touches: Vec<Touch>,
     snapshots: Vec<(Place, Expr)>,
+    /// The snapshots that an earlier round wanted, and those that this one wants.
+    automatic: Vec<Place>,
+    wanted: Vec<Copied>,
+    /// What must precede the next effect.
+    before_effect: Vec<Action>,
+    /// What must precede the method call at hand.
+    before_call: Vec<Action>,
+    /// How many macros in scope may have declared items.
+    declaring_macros: usize,
     /// The name of a right side that is evaluated ahead.
     value_name: Option<Ident>,
     imports: Vec<ItemUse>,
@@ -99,8 +109,27 @@ pub fn lower(
     function: &Function,
     written: &syn::Block,
     runtime: &Runtime,
-    mut names: Names,
+    names: &Names,
 ) -> (Body, Vec<Error>) {
+    let mut wanted = Wanted::default();
+    // Each round takes at least one more place out of what is followed.
+    loop {
+        let lowering = round(block, function, written, runtime, names.clone(), &wanted);
+        if lowering.wanted.is_empty() {
+            return (lowering.body, lowering.errors);
+        }
+        wanted.0.extend(lowering.wanted);
+    }
+}
+
+fn round<'a>(
+    block: &'a Block,
+    function: &'a Function,
+    written: &syn::Block,
+    runtime: &'a Runtime,
+    mut names: Names,
+    earlier: &Wanted,
+) -> Lowering<'a> {
     let span = function.signature.name.span();
     let body = Body {
         template: written.clone(),
@@ -116,8 +145,13 @@ pub fn lower(
         expected: Vec::new(),
         reading_helpers: Vec::new(),
         clones: false,
-        may_drop_locals: false,
+        guesses: Vec::new(),
+        witnesses: Vec::new(),
+        copies: earlier.0.clone(),
+        tried: Default::default(),
         standard_macros: Vec::new(),
+        standard_variants: Vec::new(),
+        locally_named: Default::default(),
         imports: Vec::new(),
         variables: Variables::new(&mut names),
     };
@@ -137,11 +171,15 @@ pub fn lower(
         reading_closures: 0,
         has_saved_references: false,
         breaks_next: false,
-        order_is_harmless: false,
         inside_result: false,
         scopes: Scopes::default(),
         touches: Vec::new(),
         snapshots: Vec::new(),
+        automatic: earlier.places().into_iter().cloned().collect(),
+        wanted: Vec::new(),
+        before_effect: Vec::new(),
+        before_call: Vec::new(),
+        declaring_macros: 0,
         value_name: None,
         imports: Vec::new(),
         unnameable: function.signature.generics_dropped(|parameter| parameter.kind == Kind::State),
@@ -149,7 +187,7 @@ pub fn lower(
     if function.options.inverse.is_none() {
         lowering.function();
     }
-    (lowering.body, lowering.errors)
+    lowering
 }
 
 impl Lowering<'_> {
@@ -157,7 +195,6 @@ impl Lowering<'_> {
         let signature = &self.function.signature;
         let mut template = std::mem::replace(&mut self.body.template, parse_quote!({}));
         let snapshots = self.take_snapshots(&template);
-        self.has_saved_references = !self.snapshots.is_empty();
         self.declare_parameters();
         let patterns = signature.parameters.iter().filter_map(|parameter| {
             let (pattern, name) = (parameter.pattern.as_ref()?, &parameter.name);
@@ -177,11 +214,6 @@ impl Lowering<'_> {
         self.body.ending = self.land(exits, template.brace_token.span.close());
         self.body.last = if self.reachable { self.current } else { START };
 
-        let owns = |(at, variable): (usize, &scope::Variable)| match signature.parameters.get(at) {
-            Some(parameter) => parameter.kind == Kind::Owned,
-            None => !variable.shape.has_state() && variable.shape.formula().is_none(),
-        };
-        self.body.may_drop_locals = self.scopes.variables.iter().enumerate().any(owns);
         template.stmts.insert(0, syntax::statement(snapshots));
         self.body.template = template;
     }
@@ -220,16 +252,6 @@ impl Lowering<'_> {
         if let Hole::Around { after, .. } = &mut self.body.holes[hole] {
             after.push(action);
         }
-    }
-
-    fn prove(&mut self, check: &'static str, expr: &mut Expr) {
-        let span = syntax::span_of(expr);
-        let checked = syntax::take(expr);
-        *expr = self.hole(Hole::Proved(check, checked, span), span);
-    }
-
-    fn expect(&mut self, name: Ident, arguments: usize, reached: Reached) {
-        self.body.expected.push(Expected { name, arguments, reached });
     }
 
     fn slot(&mut self, base: &str) -> SlotId {

@@ -4,18 +4,17 @@ use super::Lowering;
 use super::expr::Operand;
 use super::shape::{Entry, Shape};
 use crate::block::Home;
+use crate::ir::cause::PATTERN;
 use crate::ir::{Base, Choice, Formula, Key, Matched, Place, Projection, Term};
 use crate::signature::{bare, last_segment};
 use crate::syntax::starts_uppercase;
-use quote::ToTokens;
+use quote::{ToTokens, quote};
 use std::collections::BTreeSet;
 use std::rc::Rc;
+use syn::spanned::Spanned;
 use syn::visit::{self, Visit};
 use syn::visit_mut::{self, VisitMut};
 use syn::{Expr, GenericArgument, Ident, Pat, PatIdent, PatOr, PatSlice, PatTuple, PathArguments, Type};
-
-const UNFOLLOWED: &str = "the `&mut` that this pattern binds cannot be found again; give each alternative an arm \
-                          of its own, and bind with plain names";
 
 /// What a pattern is matched against.
 pub(super) struct Scrutinee {
@@ -36,10 +35,11 @@ impl Lowering<'_> {
         patterns: impl IntoIterator<Item = &'p Pat>,
     ) -> Scrutinee {
         let mark = self.touches.len();
-        let borrows = patterns
-            .into_iter()
-            .flat_map(bindings)
-            .any(|binding| binding.by_ref.is_some() && binding.mutability.is_some());
+        let borrows = patterns.into_iter().any(|pattern| {
+            let by_reference = |binding: &&PatIdent| binding.by_ref.is_some() && binding.mutability.is_some();
+            bindings(pattern).iter().any(by_reference)
+                || words_in_macros(pattern).iter().any(|word| word == "mut")
+        });
         let operand = match self.operand(expr) {
             Operand::State(place) if borrows => Operand::State(place),
             Operand::State(place) => Operand::Other(self.read_place(expr, place)),
@@ -54,6 +54,21 @@ impl Lowering<'_> {
     }
 
     pub(super) fn bind(&mut self, pattern: &Pat, scrutinee: &Scrutinee) {
+        let hidden = words_in_macros(pattern);
+        if let Some(word) = hidden.first() {
+            match &scrutinee.operand {
+                Operand::State(place) => self.give_up([place], word.span(), PATTERN),
+                Operand::Other(shape) => self.give_up_on(shape, word.span(), PATTERN),
+            };
+            self.bind_plain(pattern, None, &scrutinee.holds);
+            for word in &hidden {
+                // It may as well still mean the variable that it meant.
+                let old = self.scopes.get(word).map_or(Shape::OPAQUE, |variable| variable.shape.clone());
+                self.give_up_on(&old, word.span(), PATTERN);
+                self.declare(word, Shape::OPAQUE, true, &scrutinee.holds);
+            }
+            return;
+        }
         match &scrutinee.operand {
             Operand::State(place) => self.bind_within(pattern, place, false, &scrutinee.holds),
             Operand::Other(shape) => self.bind_shape(pattern, shape, &scrutinee.holds),
@@ -93,8 +108,24 @@ impl Lowering<'_> {
             }
             _ if !shape.has_state() => self.bind_plain(pattern, shape.formula(), holds),
             (_, Shape::Alias(place)) => self.bind_within(pattern, place, true, holds),
+            (Pat::TupleStruct(variant), Shape::Optional(inner))
+                if inner.is_content() && is_of_a_result(variant) =>
+            {
+                self.give_up_on(shape, variant.path.span(), PATTERN);
+                self.bind_plain(pattern, None, holds);
+            }
+            (_, Shape::Optional(inner)) if inner.is_content() && !is_of_an_option(pattern) => {
+                self.bind_shape(pattern, inner, holds)
+            }
             (Pat::TupleStruct(variant), Shape::Optional(inner)) if variant.elems.len() == 1 => {
                 let is_error = variant.path.segments.last().is_some_and(|last| last.ident == "Err");
+                if is_error {
+                    self.rely_on_variant(&variant.path, quote!(::core::result::Result::Err::<u8, u8>));
+                } else if is_of_a_result(variant) {
+                    self.rely_on_variant(&variant.path, quote!(::core::result::Result::Ok::<u8, u8>));
+                } else if !is_of_an_option(pattern) {
+                    self.give_up_on(shape, variant.path.span(), PATTERN);
+                }
                 self.bind_shape(&variant.elems[0], if is_error { &Shape::OPAQUE } else { inner }, holds);
             }
             (Pat::TupleStruct(variant), Shape::Entry(entry)) if variant.elems.len() == 1 => {
@@ -103,7 +134,7 @@ impl Lowering<'_> {
             }
             _ => {
                 if bindings(pattern).iter().any(|binding| binding.ident != "None") {
-                    self.refuse(pattern, UNFOLLOWED);
+                    self.give_up_on(shape, pattern.span(), PATTERN);
                 }
                 self.bind_plain(pattern, None, holds);
             }
@@ -112,13 +143,8 @@ impl Lowering<'_> {
 
     pub(super) fn bind_name(&mut self, name: &PatIdent, shape: &Shape, holds: &[Key]) {
         let mutable = name.mutability.is_some();
-        let shape = shape.map(&mut |leaf| match leaf {
+        let shape = shape.stored().map(&mut |leaf| match leaf {
             Shape::Plain(formula) => Shape::computed(formula.clone().filter(|_| !mutable).map(Term::Local)),
-            Shape::Iterator(iteration) => {
-                let mut iteration = iteration.clone();
-                (iteration.stored, iteration.paces) = (true, Vec::new());
-                Shape::Iterator(iteration)
-            }
             other => other.clone(),
         });
         self.declare(&name.ident, shape, mutable, holds);
@@ -188,10 +214,10 @@ impl Lowering<'_> {
             found.names.into_iter().partition(|name| starts_uppercase(name));
         self.bind_plain(pattern, None, holds);
         for name in doubtful.into_iter().filter(|name| *name != "None") {
-            self.declare(name, Shape::OPAQUE, false, &[]).doubtful = true;
+            self.declare(name, Shape::OPAQUE, false, &[]).doubtful = Some(place.clone());
         }
         if !aliases.is_empty() && !alternatives_are_distinct(pattern) {
-            self.refuse(pattern, UNFOLLOWED);
+            self.give_up([place], pattern.span(), PATTERN);
             return;
         }
         let (matched, names) = self.rename(pattern, &aliases, true);
@@ -256,6 +282,36 @@ impl Lowering<'_> {
         Rename(written, &names, borrowing).visit_pat_mut(&mut pattern);
         (Rc::new(Matched { pattern }), names)
     }
+}
+
+fn is_of_a_result(variant: &syn::PatTupleStruct) -> bool {
+    variant.path.segments.last().is_some_and(|last| last.ident == "Ok" || last.ident == "Err")
+}
+
+fn is_of_an_option(pattern: &Pat) -> bool {
+    match pattern {
+        Pat::Ident(name) => name.ident == "None",
+        Pat::Or(or) => or.cases.iter().all(is_of_an_option),
+        Pat::TupleStruct(variant) => variant.path.segments.last().is_some_and(|last| last.ident == "Some"),
+        _ => false,
+    }
+}
+
+/// The name of each macro in a pattern, and the words that it is given and may bind.
+pub(super) fn words_in_macros(pattern: &Pat) -> Vec<Ident> {
+    struct Finder(Vec<Ident>);
+
+    impl Visit<'_> for Finder {
+        fn visit_macro(&mut self, call: &syn::Macro) {
+            crate::names::for_each_word(call.to_token_stream(), &mut |word| self.0.push(word.clone()));
+        }
+
+        fn visit_expr(&mut self, _: &Expr) {}
+    }
+
+    let mut finder = Finder(Vec::new());
+    finder.visit_pat(pattern);
+    finder.0
 }
 
 fn binds_the_rest(part: &Pat) -> bool {

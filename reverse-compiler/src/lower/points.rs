@@ -1,6 +1,7 @@
 //! Growing the flow graph: effects, joins and loops.
 
 use super::{Lowering, Usage};
+use crate::ir::cause::CLOSURE;
 use crate::ir::{Action, Change, Count, Effect, HoleId, Loop, LoopId, Moment, Place, PointId};
 use crate::names::generated_at;
 use crate::syntax;
@@ -20,9 +21,7 @@ impl Lowering<'_> {
 
     pub(super) fn add_effect(&mut self, change: Change, span: Span) -> PointId {
         if self.reading_closures > 0 {
-            let message = "a closure that changes state cannot be undone, since it is not known when it runs; \
-                           write a `for` loop or a `match` in its place";
-            self.refuse_at(span, message);
+            self.give_up(change.places(), span, CLOSURE);
         }
         let places = change.places();
         let locators = places.iter().flat_map(|place| &place.projections).filter_map(|step| step.locator());
@@ -43,7 +42,7 @@ impl Lowering<'_> {
     pub(super) fn effect(
         &mut self,
         expr: &mut Expr,
-        before: Vec<Action>,
+        mut before: Vec<Action>,
         change: Change,
         usage: Usage,
         span: Span,
@@ -52,9 +51,11 @@ impl Lowering<'_> {
         let overlapped =
             |(saved, _): &&(Place, Expr)| change.places().iter().any(|place| place.overlaps(saved));
         let stale: Vec<_> = self.snapshots.iter().filter(overlapped).cloned().collect();
-        if let (Change::Call(call), false) = (&change, stale.is_empty() || usage == Usage::Discarded)
-            && call.known.is_some_and(|helper| self.block.functions[helper].signature.lender.is_some())
-        {
+        let lends = matches!(&change, Change::Call(call) if usage != Usage::Discarded
+            && call.known.is_some_and(|helper| self.block.functions[helper].signature.lender.is_some()));
+        self.keep_clear_of_snapshots(&change, !lends, span);
+        before.splice(..0, std::mem::take(&mut self.before_effect));
+        if lends && !stale.is_empty() {
             let message = "a place in `snapshot(..)` must be saved again after this call, whose result \
                            still borrows it; \
                            move the code that needs the snapshot into a helper of its own";
@@ -70,7 +71,9 @@ impl Lowering<'_> {
     /// Saves what a `&mut` points to, after which it needs no following.
     pub(super) fn lend_saved(&mut self, reference: &mut Expr, place: Place) {
         let span = syntax::span_of(reference);
-        let borrowed = syntax::borrow_mut(syntax::deref(syntax::take(reference)));
+        let pointee = syntax::deref(syntax::take(reference));
+        self.witness(&pointee, &place);
+        let borrowed = syntax::borrow_mut(pointee);
         let saved = self.apply("snapshot", [borrowed, self.tape()], span);
         *reference = syntax::method_call(saved, Ident::new("lend", generated_at(span)), []);
         self.body.clones = true;

@@ -2,17 +2,19 @@
 
 use super::Lowering;
 use super::shape::Shape;
+use crate::ir::cause::HYGIENE;
 use crate::ir::{Action, Change, HoleId, Key, Place, Projection, Term};
-use crate::names::for_each_word;
+use crate::names::{are_of_one_macro, for_each_word};
 use crate::signature::Kind;
 use crate::syntax;
-use proc_macro2::{TokenStream, TokenTree};
+use proc_macro2::{Span, TokenStream, TokenTree};
 use quote::ToTokens;
 use std::collections::HashMap;
 use syn::ext::IdentExt;
 use syn::{Expr, Ident};
 
 pub(super) struct Variable {
+    span: Span,
     pub shape: Shape,
     pub mutable: bool,
     /// The state that it may hold a shared borrow of.
@@ -21,8 +23,10 @@ pub(super) struct Variable {
     pub depth: usize,
     /// Follows the `let` of an alias that may be assigned again.
     pub declared: Option<HoleId>,
-    /// A capitalised name in a pattern over state: most likely a constant, but perhaps an alias.
-    pub doubtful: bool,
+    /// A capitalised name in a pattern over this place: most likely a constant, but perhaps an alias.
+    pub doubtful: Option<Place>,
+    /// A macro has given another variable in scope the same spelling.
+    pub is_ambiguous: bool,
 }
 
 #[derive(Clone, PartialEq)]
@@ -51,6 +55,11 @@ impl Scopes {
         Some(&self.variables[self.find(name)?])
     }
 
+    /// The names in scope that are written as constants are.
+    pub fn constants(&self) -> Vec<Ident> {
+        self.order.iter().filter(|name| syntax::starts_uppercase(name)).cloned().collect()
+    }
+
     pub fn open(&self) -> usize {
         self.order.len()
     }
@@ -70,16 +79,37 @@ impl Lowering<'_> {
         mutable: bool,
         holds: &[Key],
     ) -> &mut Variable {
+        let hidden = self
+            .scopes
+            .find(name)
+            .filter(|&id| !are_of_one_macro(self.scopes.variables[id].span, name.span()));
+        let is_ambiguous = hidden.is_some() || self.scopes.get(name).is_some_and(|outer| outer.is_ambiguous);
+        if is_ambiguous {
+            // A later use may mean any of them.
+            self.give_up_on(&shape, name.span(), HYGIENE);
+            for id in self.scopes.by_name[&name.unraw()].clone() {
+                let outer = &mut self.scopes.variables[id];
+                let shape = if outer.mutable {
+                    std::mem::replace(&mut outer.shape, Shape::OPAQUE)
+                } else {
+                    outer.shape.clone()
+                };
+                self.give_up_on(&shape, name.span(), HYGIENE);
+            }
+        }
+        let (shape, mutable) = if is_ambiguous { (Shape::OPAQUE, true) } else { (shape, mutable) };
         let (scopes, depth) = (&mut self.scopes, self.frames.len());
         scopes.by_name.entry(name.unraw()).or_default().push(scopes.variables.len());
         scopes.order.push(name.unraw());
         scopes.variables.push_mut(Variable {
+            span: name.span(),
+            is_ambiguous,
             shape,
             mutable,
             holds: holds.to_vec(),
             depth,
             declared: None,
-            doubtful: false,
+            doubtful: None,
         })
     }
 
@@ -95,26 +125,27 @@ impl Lowering<'_> {
         }
     }
 
-    /// Saves the places named in `snapshot(..)` that the body mentions. It gives the statement that does so.
+    /// Saves the places named in `snapshot(..)` that the body mentions, and those given up on. It gives the statement that does so.
     pub(super) fn take_snapshots(&mut self, body: &syn::Block) -> Expr {
-        let mut actions = Vec::new();
+        let (function, mut actions) = (self.function, Vec::new());
         let tokens = if self.function.options.snapshots.is_empty() {
             TokenStream::new()
         } else {
             body.to_token_stream()
         };
-        for written in &self.function.options.snapshots {
-            if let Some(place) = self.snapshot_place(written)
-                && place.last_field().is_none_or(|field| spells(tokens.clone(), &field))
-            {
-                let whole = place.as_parameter().is_some();
-                let expr =
-                    if whole { syntax::deref(self.own_tokens(written)) } else { self.own_tokens(written) };
-                actions.extend(self.snapshot_again(place.clone(), expr.clone()));
-                self.body.snapshots.extend(place.keys());
-                self.snapshots.push((place, expr));
-            }
+        let asked = function.options.snapshots.iter().filter_map(|written| self.snapshot_place(written));
+        let mut places: Vec<_> = asked
+            .filter(|place| place.last_field().is_none_or(|field| spells(tokens.clone(), &field)))
+            .collect();
+        places.retain(|place| !self.automatic.iter().any(|outer| place.lies_within(outer)));
+        self.has_saved_references = !places.is_empty();
+        for place in places.into_iter().chain(self.automatic.clone()) {
+            let expr = self.written_field(&place);
+            actions.extend(self.snapshot_again(place.clone(), expr.clone()));
+            self.body.snapshots.extend(place.keys());
+            self.snapshots.push((place, expr));
         }
+        self.body.clones |= !self.automatic.is_empty();
         self.actions(actions).1
     }
 
@@ -148,23 +179,6 @@ impl Lowering<'_> {
         }
     }
 
-    /// A place from the attribute, with the function's own token for its parameter.
-    fn own_tokens(&self, written: &Expr) -> Expr {
-        let mut expr = syntax::bare(written).clone();
-        if let Expr::Field(field) = &mut expr {
-            *field.base = self.own_tokens(&field.base);
-        } else if let Some(own) = self
-            .function
-            .signature
-            .parameters
-            .iter()
-            .find(|parameter| Some(&parameter.name) == syntax::variable_of(written))
-        {
-            expr = syntax::name(&own.name);
-        }
-        expr
-    }
-
     /// A place that has been saved whole is as good as a local.
     pub(super) fn is_tracked(&self, place: &Place) -> bool {
         let saved = |key: &Key| self.body.snapshots.iter().any(|snapshot| key.lies_within(snapshot));
@@ -178,7 +192,7 @@ impl Lowering<'_> {
     /// An alias that may change places with a snapshot's must need no more following than that one.
     pub(super) fn save_beside_snapshots(&mut self, value: &mut Expr, shape: Shape) -> Shape {
         match shape {
-            Shape::Alias(place) if !self.snapshots.is_empty() => {
+            Shape::Alias(place) if self.snapshots.len() > self.automatic.len() => {
                 self.lend_saved(value, place);
                 Shape::OPAQUE
             }

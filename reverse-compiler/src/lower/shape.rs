@@ -1,15 +1,13 @@
 //! What is known of a value: which `&mut`s to state it holds, or how to compute it again.
 
 use super::{Lowering, Usage};
+use crate::ir::cause::{MANY_PLACES, MIXED};
 use crate::ir::{Action, Base, Choice, Formula, HoleId, Locator, Pace, Place, Projection, SlotId, Term};
 use crate::syntax;
 use proc_macro2::{Span, TokenStream};
 use quote::quote;
 use std::rc::Rc;
 use syn::{Expr, ExprMatch, ExprTuple, parse_quote};
-
-pub(super) const MIXED: &str = "this is a `&mut` to state on one path and something else on another, which \
-                                cannot be followed; make the change on each path, or choose an index";
 
 /// Each use of an alias spells out all the places that it may be.
 const MAX_CHOICE_SIZE: usize = 512;
@@ -73,6 +71,16 @@ impl Shape {
         }
     }
 
+    pub fn places(&self) -> Vec<Place> {
+        match self {
+            Self::Plain(_) | Self::Never => Vec::new(),
+            Self::Alias(place) | Self::Entry(Entry { map: place, .. }) => vec![place.clone()],
+            Self::Optional(inner) | Self::Mixed { aliased: inner, .. } => inner.places(),
+            Self::Iterator(iteration) => iteration.item.places(),
+            Self::Tuple(parts) => parts.iter().flat_map(Self::places).collect(),
+        }
+    }
+
     pub fn is_mixed(&self) -> bool {
         match self {
             Self::Tuple(parts) => parts.iter().any(Self::is_mixed),
@@ -100,6 +108,18 @@ impl Shape {
             }
             leaf => change(leaf),
         }
+    }
+
+    /// As a variable holds it, through which an iterator may advance at any time.
+    pub fn stored(&self) -> Self {
+        self.map(&mut |leaf| match leaf {
+            Self::Iterator(iteration) => Self::Iterator(Box::new(Iteration {
+                stored: true,
+                paces: Vec::new(),
+                ..(**iteration).clone()
+            })),
+            other => other.clone(),
+        })
     }
 
     /// `as_mut` was guessed to give an `Option`, but is used as the reference that a `Box` gives.
@@ -139,18 +159,16 @@ impl Lowering<'_> {
             _ if !shapes.iter().any(Shape::has_state) => return (Shape::OPAQUE, None),
             _ => {}
         }
+        let all = Shape::Tuple(shapes.to_vec());
         let shapes: Vec<_> = shapes.iter().collect();
         let (slot, mut columns) = (self.slot("way"), Vec::new());
         let size = |columns: &[Vec<Option<Place>>]| columns.iter().flatten().flatten().map(Place::size).sum();
         let Some(outline) = outline(&shapes, &mut columns, self.has_saved_references.then_some(slot)) else {
-            return (self.refuse_at(span, MIXED), None);
+            return (self.give_up_on(&all, span, MIXED), None);
         };
         let size = size(&columns);
         if size > MAX_CHOICE_SIZE {
-            return (
-                self.refuse_at(span, "this alias may be too many places; choose an index instead"),
-                None,
-            );
+            return (self.give_up_on(&all, span, MANY_PLACES), None);
         }
         let aliases = columns.into_iter().map(|column| (self.names.fresh("chosen"), column)).collect();
         let choice = Rc::new(Choice { slot, aliases, ways: shapes.len(), size });
@@ -204,7 +222,7 @@ impl Lowering<'_> {
             Shape::Optional(inner) => (*inner, Some(quote!(::core::option::Option::Some))),
             other => (other, None),
         };
-        let Shape::Alias(place) = place else { return self.refuse_at(span, MIXED) };
+        let Shape::Alias(place) = place else { return self.give_up_on(&place, span, MIXED) };
         let (skipped, mut saved, mut untouched) = (self.here(), syntax::name(&lent), syntax::name(&lent));
         self.lend_saved(&mut saved, place);
         let ends: Vec<_> = self.here().into_iter().chain(skipped).collect();

@@ -1,13 +1,14 @@
 //! Blocks and the statements in them.
 
 use super::expr::Operand;
-use super::pattern::{Scrutinee, bindings};
+use super::pattern::Scrutinee;
 use super::shape::Shape;
 use super::{Lowering, Usage};
 use crate::ir::Term;
+use crate::ir::cause::MACRO;
 use crate::signature::bare;
 use crate::syntax;
-use syn::{Attribute, Block, Expr, ExprMacro, Item, Local, Pat, Stmt, Type};
+use syn::{Block, Expr, ExprMacro, Item, Local, Pat, Stmt, Type};
 
 pub(super) struct Lowered {
     pub shape: Shape,
@@ -18,32 +19,33 @@ pub(super) struct Lowered {
 impl Lowering<'_> {
     pub(super) fn block(&mut self, block: &mut Block, usage: Usage) -> Lowered {
         let (scope, imports, unnameable) = (self.scopes.open(), self.imports.len(), self.unnameable.len());
+        let declaring_macros = self.declaring_macros;
         self.declare_items(block);
         let mut lowered = Lowered { shape: Shape::OPAQUE, busy_tail: false };
         let mut pending = std::mem::take(&mut block.stmts).into_iter().map(macro_as_expression).peekable();
         while let Some(mut statement) = pending.next() {
             let (effects, jumps) = (self.effects, self.jumps);
-            let cfg = lift_cfg(&mut statement);
-            let start = self.here();
+            // Attributes may not stand inside an expression, where rewriting would move them.
+            if let Stmt::Expr(expr, _) = &mut statement {
+                syntax::take_attributes(expr);
+            }
             let next = pending.peek();
             self.breaks_next = matches!(next, Some(Stmt::Expr(Expr::Break(jump), _)) if jump.label.is_none())
                 && matches!(&statement, Stmt::Expr(Expr::Assign(assign), _) if syntax::is_call_free(&assign.left));
             let mut declaration = None;
             match &mut statement {
-                Stmt::Local(local) => declaration = self.local(local, cfg.as_ref()),
+                Stmt::Local(local) => declaration = self.local(local),
                 Stmt::Expr(expr, None) if next.is_none() => {
                     lowered.shape = self.tail(expr, usage);
                     lowered.busy_tail = (effects, jumps) != (self.effects, self.jumps);
                 }
                 Stmt::Expr(expr, _) => drop(self.expr(expr, Usage::Discarded)),
-                Stmt::Item(Item::Macro(definition)) => self.check_macro_definition(&definition.mac),
+                Stmt::Item(Item::Macro(definition)) => self.give_up_on_mentions(
+                    definition.mac.tokens.clone(),
+                    definition.mac.bang_token.span,
+                    MACRO,
+                ),
                 Stmt::Item(_) | Stmt::Macro(_) => {}
-            }
-            if let Some(cfg) = cfg {
-                self.check_unconditional(&cfg, effects);
-                if let Some(start) = start {
-                    (self.current, self.reachable) = (start, true);
-                }
             }
             block.stmts.push(statement);
             block.stmts.extend(declaration);
@@ -51,6 +53,7 @@ impl Lowering<'_> {
         self.scopes.close(scope);
         self.imports.truncate(imports);
         self.unnameable.truncate(unnameable);
+        self.declaring_macros = declaring_macros;
         if !self.reachable {
             lowered.shape = Shape::Never;
         }
@@ -65,15 +68,6 @@ impl Lowering<'_> {
             self.save_beside_snapshots(part, shape)
         });
         Shape::Tuple(parts.collect())
-    }
-
-    pub(super) fn check_unconditional(&mut self, cfg: &Attribute, effects_before: usize) {
-        if self.effects != effects_before {
-            self.refuse(
-                cfg,
-                "the inverse cannot see whether this is compiled; write `if cfg!(..) { .. }` instead",
-            );
-        }
     }
 
     /// Items are in scope in their whole block, and the inverse sees none of them.
@@ -91,17 +85,33 @@ impl Lowering<'_> {
                 Item::Mod(item) => self.unnameable.push(item.ident.clone()),
                 Item::Static(item) => self.unnameable.push(item.ident.clone()),
                 Item::Struct(item) => self.unnameable.push(item.ident.clone()),
+                Item::Trait(item) => self.unnameable.push(item.ident.clone()),
+                Item::Union(item) => self.unnameable.push(item.ident.clone()),
                 Item::Type(item) => self.unnameable.push(item.ident.clone()),
                 Item::Macro(item) => self.unnameable.extend(item.ident.clone()),
                 _ => {}
             }
         }
+        let declares = |statement: &&Stmt| matches!(statement, Stmt::Macro(call) if self.standard_macro(&call.mac).is_none());
+        self.declaring_macros += block.stmts.iter().filter(declares).count();
+        let named = block.stmts.iter().filter_map(|statement| match statement {
+            Stmt::Item(Item::Const(item)) => Some(&item.ident),
+            Stmt::Item(Item::Fn(item)) => Some(&item.sig.ident),
+            Stmt::Item(Item::Static(item)) => Some(&item.ident),
+            _ => None,
+        });
+        // An item hides a variable or a constant of an outer block, even from the items before it.
+        let hides_all = !self.imports.is_empty() || self.declaring_macros > 0;
+        for name in named.cloned().chain(if hides_all { self.scopes.constants() } else { Vec::new() }) {
+            if self.scopes.find(&name).is_some() {
+                self.declare(&name, Shape::OPAQUE, false, &[]);
+            }
+        }
         for statement in &block.stmts {
             if let Stmt::Item(Item::Const(constant)) = statement {
-                let is_simple =
-                    syntax::is_call_free(&constant.expr) && syntax::conditional(&constant.attrs).is_none();
-                let value = is_simple.then(|| self.read(&mut constant.expr.clone())).flatten();
-                let typed = value
+                let value =
+                    syntax::is_call_free(&constant.expr).then(|| self.read(&mut constant.expr.clone()));
+                let typed = (value.flatten())
                     .filter(|_| self.can_name(&constant.ty))
                     .map(|value| Term::Typed(value, (*constant.ty).clone()));
                 self.declare(&constant.ident, Shape::computed(typed), false, &[]);
@@ -110,7 +120,7 @@ impl Lowering<'_> {
     }
 
     /// It may give a statement that must follow the `let`.
-    fn local(&mut self, local: &mut Local, cfg: Option<&Attribute>) -> Option<Stmt> {
+    fn local(&mut self, local: &mut Local) -> Option<Stmt> {
         let (pattern, ty) = match &local.pat {
             Pat::Type(typed) => (&*typed.pat, Some(&*typed.ty)),
             other => (other, None),
@@ -127,7 +137,6 @@ impl Lowering<'_> {
                 scrutinee
             }
         };
-        let shadowed = bindings(pattern).iter().any(|name| self.mentions_state(&name.ident).is_some());
         let first = self.scopes.variables.len();
         match (pattern, &scrutinee.operand) {
             // Here a capitalised name is no constant.
@@ -142,23 +151,13 @@ impl Lowering<'_> {
             (_, Operand::State(_)) => self.bind(pattern, &scrutinee),
             _ => self.bind(&local.pat, &scrutinee),
         }
-        if let Some(cfg) = cfg {
-            if shadowed || self.scopes.variables[first..].iter().any(|variable| variable.shape.has_state()) {
-                self.refuse(
-                    cfg,
-                    "the inverse cannot see whether this alias is compiled; choose it with \
-                                  `if cfg!(..)` instead",
-                );
-            }
-            self.scopes.variables[first..].iter_mut().for_each(|variable| variable.shape = Shape::OPAQUE);
-        }
         let deferred = local.init.is_none();
         if !deferred && !self.scopes.variables[first..].iter().any(|variable| variable.mutable) {
             return None;
         }
         let (hole, statement) = self.actions(Vec::new());
         for variable in &mut self.scopes.variables[first..] {
-            variable.declared = Some(hole);
+            variable.declared = Some(hole).filter(|_| !variable.is_ambiguous);
             variable.mutable |= deferred;
         }
         Some(syntax::statement(statement))
@@ -184,26 +183,6 @@ fn macro_as_expression(statement: Stmt) -> Stmt {
             Stmt::Expr(Expr::Macro(ExprMacro { attrs: call.attrs, mac: call.mac }), call.semi_token)
         }
         other => other,
-    }
-}
-
-/// Attributes may not stand inside an expression, where rewriting would move them. Those that matter,
-/// the `cfg`s, go on a block around it. It gives the first of them.
-fn lift_cfg(statement: &mut Stmt) -> Option<Attribute> {
-    match statement {
-        Stmt::Local(local) => syntax::conditional(&local.attrs).cloned(),
-        Stmt::Expr(expr, semicolon) => {
-            let mut attrs = syntax::take_attributes(expr);
-            attrs.retain(|attribute| attribute.path().is_ident("cfg"));
-            let first = attrs.first()?.clone();
-            let block = Block {
-                brace_token: Default::default(),
-                stmts: vec![Stmt::Expr(syntax::take(expr), semicolon.take())],
-            };
-            *expr = Expr::Block(syn::ExprBlock { attrs, label: None, block });
-            Some(first)
-        }
-        _ => None,
     }
 }
 

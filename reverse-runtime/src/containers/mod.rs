@@ -17,7 +17,6 @@
 mod ascii;
 pub mod bounds;
 mod capacity;
-mod clone;
 mod custom;
 mod deque;
 mod list;
@@ -40,7 +39,6 @@ pub use priority_queue::PriorityQueue;
 pub mod methods {
     pub use super::ascii::AsciiMethods as _;
     pub use super::capacity::{CapacityMethods as _, ExactCapacityMethods as _};
-    pub use super::clone::CloneMethods as _;
     pub use super::deque::DequeMethods as _;
     pub use super::list::ListMethods as _;
     pub use super::map::{HashMapMethods as _, MapMethods as _, btree::BTreeMapMethods as _};

@@ -63,6 +63,12 @@ impl Integer {
     }
 }
 
+/// `Some` if `T` has `wrapping_add` and its kin as inherent methods, which no trait can hide.
+#[inline]
+fn primitive<T: 'static>() -> Option<Integer> {
+    integer::<T>().filter(|integer| integer.width > 1 && integer.operands[0] == integer.operands[2])
+}
+
 /// `Some` if `T op R` is the standard library's own operator on an integer.
 #[inline]
 fn integer_with<T: 'static, R>() -> Option<Integer> {
@@ -195,6 +201,15 @@ pub mod apply {
             tape.push(old);
         }
     }
+
+    /// Assigns a value such as `x.wrapping_add(k)`.
+    #[inline]
+    pub fn assign_by_method<T: Copied>(place: &mut T, value: T, tape: &mut Tape) {
+        let old = std::mem::replace(place, value);
+        if primitive::<T>().is_none() {
+            tape.push(old);
+        }
+    }
 }
 
 pub mod undo {
@@ -210,8 +225,13 @@ pub mod undo {
     }
 
     #[inline]
-    fn invert<T: 'static>(place: &mut T, tape: &mut Tape, back: impl FnOnce(&Integer, u128) -> u128) {
-        match integer::<T>() {
+    fn invert<T: 'static>(
+        integer: Option<Integer>,
+        place: &mut T,
+        tape: &mut Tape,
+        back: impl FnOnce(&Integer, u128) -> u128,
+    ) {
+        match integer {
             Some(integer) => integer.update(place, |bits| back(&integer, bits)),
             None => *place = tape.pop(),
         }
@@ -219,27 +239,27 @@ pub mod undo {
 
     #[inline]
     pub fn not<T: 'static>(place: &mut T, tape: &mut Tape) {
-        invert(place, tape, |_, bits| !bits);
+        invert(integer::<T>(), place, tape, |_, bits| !bits);
     }
 
     #[inline]
     pub fn neg<T: 'static>(place: &mut T, tape: &mut Tape) {
-        invert(place, tape, |_, bits| bits.wrapping_neg());
+        invert(integer::<T>(), place, tape, |_, bits| bits.wrapping_neg());
     }
 
     #[inline]
     pub fn wrapping_add<T: 'static>(place: &mut T, operand: T, tape: &mut Tape) {
-        invert(place, tape, |integer, bits| bits.wrapping_sub((integer.get)(&operand)));
+        invert(primitive::<T>(), place, tape, |integer, bits| bits.wrapping_sub((integer.get)(&operand)));
     }
 
     #[inline]
     pub fn wrapping_sub<T: 'static>(place: &mut T, operand: T, tape: &mut Tape) {
-        invert(place, tape, |integer, bits| bits.wrapping_add((integer.get)(&operand)));
+        invert(primitive::<T>(), place, tape, |integer, bits| bits.wrapping_add((integer.get)(&operand)));
     }
 
     #[inline]
     pub fn rotate_left<T: 'static>(place: &mut T, by: u32, tape: &mut Tape) {
-        invert(place, tape, |&Integer { width, .. }, bits| {
+        invert(primitive::<T>(), place, tape, |&Integer { width, .. }, bits| {
             let (bits, by) = (bits & u128::MAX >> (128 - width), by % width);
             bits >> by | bits << ((width - by) % width)
         });

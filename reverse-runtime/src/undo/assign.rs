@@ -10,28 +10,41 @@ use crate::containers::bounds::{Copied, Saved};
     note = "derive `Clone` for it; it must also be `Send` and hold no borrows"
 )]
 pub trait Snapshot {
-    fn save(&self, tape: &mut Tape);
+    type Copy: Saved;
+
+    fn copy(&self) -> Self::Copy;
+
+    #[inline]
+    fn save(&self, tape: &mut Tape) {
+        tape.push(self.copy());
+    }
 }
 
 #[diagnostic::do_not_recommend]
 impl<T: Copied> Snapshot for T {
+    type Copy = T;
+
     #[inline]
-    fn save(&self, tape: &mut Tape) {
-        tape.push(self.clone());
+    fn copy(&self) -> T {
+        self.clone()
     }
 }
 
 #[diagnostic::do_not_recommend]
 impl<T: Copied> Snapshot for [T] {
-    fn save(&self, tape: &mut Tape) {
-        tape.push(Box::<[T]>::from(self));
+    type Copy = Box<[T]>;
+
+    fn copy(&self) -> Box<[T]> {
+        self.into()
     }
 }
 
 #[diagnostic::do_not_recommend]
 impl Snapshot for str {
-    fn save(&self, tape: &mut Tape) {
-        tape.push(Box::<str>::from(self));
+    type Copy = Box<str>;
+
+    fn copy(&self) -> Box<str> {
+        self.into()
     }
 }
 

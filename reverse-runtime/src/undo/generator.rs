@@ -50,3 +50,9 @@ pub fn rewind<T: 'static>(generator: &mut T, draws: u64) {
         generator.rewind(draws);
     }
 }
+
+/// What `name__owed` gave, which is no number if the type has no such method.
+#[inline]
+pub fn owed<T: 'static>(draws: &T) -> u64 {
+    (draws as &dyn Any).downcast_ref().copied().unwrap_or(0)
+}

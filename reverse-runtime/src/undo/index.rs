@@ -41,12 +41,6 @@ use std::ops::DerefMut;
 /// visit_reverse(&mut grid, 2, &mut tape);
 /// assert_eq!(grid.0, [0; 9]);
 /// ```
-#[diagnostic::on_unimplemented(
-    message = "`[]` on `{Self}` may change more than the element, which could not be undone",
-    label = "state is changed through this index",
-    note = "if its `index_mut` only hands out an element, write `impl reverse_runtime::ReversibleIndex for ..`",
-    note = "otherwise save the whole container with `#[reversible(snapshot(self.container))]`"
-)]
 pub trait ReversibleIndex {
     /// What stands between the brackets.
     type Index: Clone + Send + 'static;
@@ -54,7 +48,6 @@ pub trait ReversibleIndex {
 
 macro_rules! indexed_by_position {
     ($([$($generics:tt)*] $container:ty),*) => {$(
-        #[diagnostic::do_not_recommend]
         impl<$($generics)*> ReversibleIndex for $container {
             type Index = usize;
         }
@@ -63,12 +56,10 @@ macro_rules! indexed_by_position {
 
 indexed_by_position!([T] [T], [T, const N: usize] [T; N], [T] Vec<T>, [T] VecDeque<T>, [] str, [] String);
 
-#[diagnostic::do_not_recommend]
 impl<C: ?Sized + ReversibleIndex> ReversibleIndex for Box<C> {
     type Index = C::Index;
 }
 
-#[diagnostic::do_not_recommend]
 impl<C: ?Sized + ReversibleIndex> ReversibleIndex for &mut C {
     type Index = C::Index;
 }
@@ -77,21 +68,11 @@ impl<C: ?Sized + ReversibleIndex> ReversibleIndex for &mut C {
 ///
 /// Implement it to promise that `deref_mut` only hands out a part of the value, always the same one, and
 /// changes nothing itself. Methods are not looked up through it: write `(*self.wrapper).push(item)`.
-#[diagnostic::on_unimplemented(
-    message = "the `deref_mut` of `{Self}` may change state, which could not be undone",
-    label = "state is changed through this value",
-    note = "if it only hands out a field, write `impl reverse_runtime::ReversibleDeref for .. {{}}`",
-    note = "otherwise save the whole value with `#[reversible(snapshot(self.value))]`"
-)]
 pub trait ReversibleDeref: DerefMut {}
 
-#[diagnostic::do_not_recommend]
 impl<T: ?Sized> ReversibleDeref for Box<T> {}
-#[diagnostic::do_not_recommend]
 impl<T: ?Sized> ReversibleDeref for &mut T {}
-#[diagnostic::do_not_recommend]
 impl<T> ReversibleDeref for Vec<T> {}
-#[diagnostic::do_not_recommend]
 impl ReversibleDeref for String {}
 
 /// Notes an index on its way into the brackets.
@@ -121,11 +102,23 @@ impl<C: ?Sized + ReversibleIndex> Indices<C> {
     }
 }
 
-/// For a container that the proof refuses, so that the inverse adds no error of its own.
-pub trait RefusedIndices: Sized {
-    fn pop_index<I>(self, _: &mut Tape) -> I {
+pub mod methods {
+    pub use super::{ForeignIndices as _, WrappedIndices as _};
+}
+
+/// A container that is copied has no index to log, but its inverse must still compile.
+pub trait WrappedIndices: Sized {
+    fn pop_index(self, _: &mut Tape) -> usize {
         super::unwind::diverged()
     }
 }
 
-impl<C: ?Sized> RefusedIndices for Indices<C> {}
+impl<C: ?Sized + DerefMut> WrappedIndices for Indices<C> {}
+
+pub trait ForeignIndices {
+    fn pop_index<I>(&self, _: &mut Tape) -> I {
+        super::unwind::diverged()
+    }
+}
+
+impl<C: ?Sized> ForeignIndices for Indices<C> {}

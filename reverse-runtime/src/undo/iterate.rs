@@ -10,7 +10,7 @@ use crate::Tape;
 use crate::containers::bounds::Copied;
 use std::borrow::Borrow;
 use std::cmp::Ordering;
-use std::collections::{BTreeMap, HashMap, VecDeque, btree_map, vec_deque};
+use std::collections::{BTreeMap, HashMap, VecDeque, btree_map, hash_map, vec_deque};
 use std::iter::{Enumerate, Map};
 use std::ops::{Bound, Range, RangeBounds};
 use std::{option, slice};
@@ -230,32 +230,24 @@ impl<K: 'static + Ord, V> MapIterate<K, V> for BTreeMap<K, V> {
     }
 }
 
-/// Exists only to be refused in the same words as any other walk through a hash table.
 pub trait HashIterate<K, V> {
-    fn iter_mut__lend(&mut self, _: &impl Note<Key<K>>) -> std::iter::Empty<(&K, &mut V)>
+    fn values_mut__lend<'note, N: Note<Key<K>>>(&mut self, note: &'note N) -> HashValues<'note, '_, K, V, N>
     where
-        Self: super::proof::Ordered,
-    {
-        std::iter::empty()
-    }
-
-    fn values_mut__lend(&mut self, _: &impl Note<Key<K>>) -> std::iter::Empty<&mut V>
-    where
-        Self: super::proof::Ordered,
-    {
-        std::iter::empty()
-    }
-
-    fn item__find(&mut self, _: &mut Tape) -> (&K, &mut V) {
-        diverged()
-    }
-
-    fn item__find_in_pass(&mut self, _pass: usize, _: &mut Tape) -> (&K, &mut V) {
-        diverged()
-    }
+        K: Copied;
 }
 
-impl<K, V, S> HashIterate<K, V> for HashMap<K, V, S> {}
+type HashValues<'note, 'a, K, V, N> =
+    Seconds<Noting<'note, hash_map::IterMut<'a, K, V>, N, Key<K>>, &'a K, &'a mut V>;
+
+impl<K, V, S> HashIterate<K, V> for HashMap<K, V, S> {
+    fn values_mut__lend<'note, N: Note<Key<K>>>(&mut self, note: &'note N) -> HashValues<'note, '_, K, V, N>
+    where
+        K: Copied,
+    {
+        let locate = |(key, _): &(&K, &mut V), _| Key((*key).clone());
+        Noting { items: self.iter_mut(), note, locate, detail: 0 }.map(|(_, value)| value)
+    }
+}
 
 /// One side of a `chain`.
 #[inline]

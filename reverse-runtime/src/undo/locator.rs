@@ -3,6 +3,7 @@
 //! A forward form notes the index or key in a [`Slot`] as the alias is made, and logs it after each
 //! change through the alias. The borrow checker keeps the container still in between.
 
+use super::witness::{Witness, witness};
 use crate::Tape;
 use std::any::Any;
 use std::cell::Cell;
@@ -81,6 +82,12 @@ impl Slot<Position> {
 
     #[inline]
     pub fn save_in_pass(&self, _: &mut Tape) {}
+}
+
+impl<K> Slot<Key<K>> {
+    pub fn key(&self) -> Witness<K> {
+        witness()
+    }
 }
 
 impl<K: Clone + Send + 'static> Slot<Key<K>> {

@@ -9,19 +9,25 @@
 mod arguments;
 mod arithmetic;
 mod assign;
+mod checks;
 mod dispatch;
 mod entry;
 mod generator;
 mod index;
 mod iterate;
 mod lend;
+pub mod linking;
 mod locator;
+pub mod macros;
 mod passes;
 mod permute;
 pub mod proof;
+mod rivals;
 mod unwind;
+mod verdict;
+mod witness;
 
-pub use dispatch::{Annotated, HasInverse, unannotated};
+pub use dispatch::unannotated;
 pub use index::{ReversibleDeref, ReversibleIndex};
 pub use proof::Managed;
 
@@ -30,15 +36,16 @@ pub mod apply {
     pub use super::arguments::{ByReference, ByValue, Keep, NeverKept, again, lost, state};
     pub use super::arithmetic::apply::*;
     pub use super::assign::apply::*;
-    pub use super::dispatch::{Receiver, annotated};
+    pub use super::dispatch::{Exclusive, Hinted, Missing, Ran, Receiver, Shared, SharedReceiver};
     pub use super::index::{index, save_index};
     pub use super::iterate::{numbered, picking, present, tagged};
     pub use super::lend::as_mut;
-    pub use super::locator::{Slot, Way};
+    pub use super::locator::{Note, Position, Slot, Way};
     pub use super::passes::push_bounded;
     pub use super::unwind::Attempt::{Finished, Panicked};
     pub use super::unwind::{Lending, after, attempt, attempt_lending, over_budget, resume, then};
-    pub use crate::{__helper as helper, __receiver as receiver};
+    pub use super::witness::{Witness, arguments, type_of, witness};
+    pub use crate::{__helper as helper, __never as never, __receiver as receiver};
 }
 
 /// What inverses call.
@@ -48,12 +55,12 @@ pub mod undo {
     pub use super::arguments::lost_argument;
     pub use super::arithmetic::undo::*;
     pub use super::assign::undo::*;
-    pub use super::generator::rewind;
+    pub use super::generator::{owed, rewind};
     pub use super::index::indices;
     pub use super::lend::content;
-    pub use super::passes::{begun, counters, first, nth, pop_bounded};
+    pub use super::passes::{begun, counters, first, nth, onward, pop_bounded};
     pub use super::unwind::{COMPLETE, diverged};
-    pub use crate::{__helper as helper, __lost as lost, __receiver as receiver};
+    pub use crate::{__found as found, __helper as helper, __lost as lost, __receiver as receiver};
 }
 
 /// The traits behind `name__forward` and its kin.
@@ -63,6 +70,7 @@ pub mod methods {
     pub use super::iterate::methods::*;
     pub use super::lend::methods::*;
     pub use super::permute::Permute as _;
-    pub use super::{dispatch::Unboxed as _, index::RefusedIndices as _, proof::Harmless as _};
+    pub use super::{checks::methods::*, rivals::methods::*};
+    pub use super::{dispatch::methods::*, index::methods::*, proof::methods::*, verdict::methods::*};
     pub use crate::containers::methods::*;
 }

@@ -31,6 +31,27 @@ pub fn begun(completed: usize, left_midway: bool) -> usize {
     completed + usize::from(left_midway)
 }
 
+/// A type that ranges count through.
+pub trait Counted: Sized {
+    const LAST: Self;
+}
+
+macro_rules! counted {
+    ($($type:ty)*) => {$(
+        impl Counted for $type {
+            const LAST: Self = Self::MAX;
+        }
+    )*};
+}
+
+counted!(u8 u16 u32 u64 u128 usize i8 i16 i32 i64 i128 isize char);
+
+/// The items of a range whose end is not known. Unlike `start..`, it can give the last of its type.
+#[inline]
+pub fn onward<T: Counted>(start: T) -> std::ops::RangeInclusive<T> {
+    start..=T::LAST
+}
+
 /// The item of one pass.
 #[inline]
 pub fn nth<I: IntoIterator>(items: I, pass: usize) -> I::Item {

@@ -27,10 +27,12 @@ macro_rules! walks {
     };
 }
 
+mod copied;
 mod found;
 mod language;
 mod models;
 mod rules;
+mod traps;
 mod unwinding;
 mod walk;
 

@@ -1,5 +1,9 @@
+#![deny(warnings)]
+#![allow(dead_code)]
+
 use reverse_runtime::reversible;
 
+#[derive(Clone)]
 struct Tracked((u32,), bool);
 
 impl std::ops::Deref for Tracked {

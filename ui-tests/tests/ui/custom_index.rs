@@ -1,5 +1,9 @@
+#![deny(warnings)]
+#![allow(dead_code)]
+
 use reverse_runtime::reversible;
 
+#[derive(Clone)]
 struct Grid(Vec<u32>);
 
 impl std::ops::Index<usize> for Grid {

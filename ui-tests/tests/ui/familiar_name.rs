@@ -1,5 +1,9 @@
+#![deny(warnings)]
+#![allow(dead_code)]
+
 use reverse_runtime::reversible;
 
+#[derive(Clone)]
 struct Window(Vec<u32>);
 
 impl Window {

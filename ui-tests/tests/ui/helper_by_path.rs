@@ -1,5 +1,9 @@
+#![deny(warnings)]
+#![allow(dead_code)]
+
 use reverse_runtime::reversible;
 
+#[derive(Clone)]
 struct Tickets(u32);
 
 impl Tickets {

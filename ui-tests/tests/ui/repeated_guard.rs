@@ -1,3 +1,6 @@
+#![deny(warnings)]
+#![allow(dead_code)]
+
 use reverse_runtime::reversible;
 
 struct State {

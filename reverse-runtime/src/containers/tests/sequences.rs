@@ -21,7 +21,6 @@ macro_rules! sequence_calls {
             removal drain(d.range()).rev().drive(d.count);
             change retain(|item| d.likes(item.key));
             change retain_mut(|item| d.likes(item.touch()));
-            change clone_from(&d.items(d.count));
             change reserve(d.count);
             change reserve_exact(d.count);
             change try_reserve(d.j);
@@ -150,7 +149,6 @@ fn string() {
         change retain(|letter| d.likes(letter as usize));
         change make_ascii_lowercase();
         change make_ascii_uppercase();
-        change clone_from(&text(d.count));
         change reserve(d.count);
     };
     let tally = Subject { new: String::new, len: String::len, view: String::clone, calls }.walk();
@@ -160,17 +158,16 @@ fn string() {
 #[test]
 fn single_letters() {
     macro_rules! letter {
-        ($C:ty) => {
+        ($C:ty, $byte:literal) => {
             let calls = calls! { $C, d;
-                change clone_from(&<$C>::from(b"aZ@[\xE9"[d.key % 5]));
                 change make_ascii_lowercase();
                 change make_ascii_uppercase();
             };
-            Subject { new: Default::default, len: |_| 9, view: |letter| show(letter), calls }.walk();
+            Subject { new: || <$C>::from($byte), len: |_| 9, view: |letter| show(letter), calls }.walk();
         };
     }
-    letter!(u8);
-    letter!(char);
+    letter!(u8, b'a');
+    letter!(char, b'Z');
 }
 
 #[test]

@@ -2,6 +2,7 @@
 
 mod aliases;
 mod assignments;
+mod conditions;
 mod control;
 mod escape_hatches;
 mod helpers;

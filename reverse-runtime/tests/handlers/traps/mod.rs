@@ -1,0 +1,46 @@
+//! Handlers that mislead a compiler which goes by names and shapes. Those that must be refused are in `ui-tests`.
+
+#![deny(deprecated, unfulfilled_lint_expectations)]
+#![allow(unused, unexpected_cfgs, clippy::all, reason = "these spellings are under test")]
+
+mod assoc_fn_named_push;
+mod boxed_enum_as_mut;
+mod cfg_block_value;
+mod cfg_struct_field;
+mod closure_write;
+mod deferred_iter;
+#[expect(deprecated)]
+mod deferred_let_coerces;
+mod drop_of_last_temporary_panics;
+#[expect(deprecated)]
+mod familiar_name;
+mod glob_shadowed_fn;
+#[expect(deprecated)]
+mod hash_wrapper_undo;
+mod impl_for_box_passed_over;
+mod kept_from_stored_iter;
+mod literal_type_in_borrowed_tuple;
+mod local_const_shadow;
+#[expect(deprecated)]
+mod local_type_alias_in_callee;
+mod macro_expr_precedence;
+mod macro_hygiene;
+#[expect(deprecated)]
+mod macro_write;
+#[expect(deprecated)]
+mod none_then_lent;
+mod own_drop_then_panic;
+#[expect(deprecated)]
+mod own_extend_for_vec;
+mod own_fn_named_drop;
+mod pattern_macro_binds;
+#[expect(deprecated)]
+mod plain_helper;
+mod range_to_type_max;
+#[expect(deprecated)]
+mod sibling_deref_two_phase;
+#[expect(deprecated)]
+mod swap_aliases;
+mod trait_and_inherent_annotated;
+#[expect(deprecated)]
+mod trait_sort_vec;
