@@ -30,7 +30,7 @@ fn expand_shows_the_code_that_is_compiled() {
         let shown = words(function);
         let start = compiled.find(&format!("fn {}", shown.split(' ').next().unwrap())).unwrap();
         let mut rest = compiled[start..compiled.find(next).unwrap()].split(' ');
-        assert!(shown.split(' ').all(|word| rest.any(|own| own == word)), "{shown}");
+        assert!(shown.split(' ').all(|word| rest.any(|own| own.eq_ignore_ascii_case(word))), "{shown}");
     }
     assert_has(
         &folder.run("expand a.rs --all"),

@@ -30,7 +30,7 @@ fn outer_fields<'p>(places: impl IntoIterator<Item = &'p Place>) -> Vec<Place> {
 
 pub struct Failures<'a> {
     plan: &'a Plan<'a>,
-    /// The fields that the function is known to change.
+    /// The fields that the function changes or borrows mutably.
     pub changed: Vec<Place>,
     /// Those, and the ones that its inverse reads.
     touched: Vec<Place>,
@@ -38,7 +38,8 @@ pub struct Failures<'a> {
 
 impl<'a> Failures<'a> {
     pub fn of(plan: &'a Plan<'a>) -> Self {
-        let changed = outer_fields(plan.body.flow.effects().flat_map(|(_, effect)| effect.change.places()));
+        let changed = plan.body.flow.effects().flat_map(|(_, effect)| effect.change.places());
+        let changed = outer_fields(changed.chain(&plan.body.borrowed));
         Self { plan, touched: outer_fields(changed.iter().chain(&plan.reads)), changed }
     }
 
@@ -55,6 +56,7 @@ impl<'a> Failures<'a> {
                 return Some(Failure { fields: Vec::new(), runs_as_written: false, copied: places.clone() });
             }
             Claim::Replays(items) if !self.plan.replayed.iter().any(|used| used.is(items)) => return None,
+            Claim::Spares(_, place) => (outer_fields([place]), true),
             Claim::Replays(_) | Claim::Holds(_) => (Vec::new(), true),
         };
         let copied = outer_fields(self.changed.iter().filter(|_| runs_as_written).chain(&fields));

@@ -7,6 +7,8 @@
 use super::Plan;
 use super::typing::Context;
 use crate::ir::{Body, Formula, Key, LoopId, PointId, Term};
+use crate::names::mentions;
+use crate::signature::is_integer_name;
 use std::collections::HashMap;
 use std::ops::RangeInclusive;
 
@@ -60,10 +62,16 @@ impl Plan<'_> {
     /// Whether its inputs exist at `point`, and are unchanged up to and including `through`.
     pub(super) fn is_stable(&self, formula: &Formula, point: PointId, through: PointId) -> bool {
         let flow = &self.body.flow;
+        let has_imports = flow.effect(point).is_some_and(|effect| !effect.imports.is_empty());
         let mut stable = true;
         formula.walk(&mut |term| {
             stable = stable
                 && match term {
+                    // The inverse repeats the `use` items around its effect, which may hide a name from further out.
+                    Term::Constant(_) | Term::Bound { .. } => !has_imports,
+                    Term::Typed(_, ty) | Term::Cast(_, ty) => {
+                        !has_imports || !mentions(ty, |word| !is_integer_name(word))
+                    }
                     Term::Parameter(index) => !self.unavailable[*index],
                     Term::Item(id) => self.is_within(*id, point) && self.loops[*id].items.is_some(),
                     Term::Pass(pace) | Term::Zipped(_, pace) => {

@@ -90,7 +90,8 @@ impl Emitter<'_> {
 
     pub(super) fn asks_proof(&self) -> bool {
         let (setting, function) = (self.setting, self.plan.function);
-        let may_guess = self.has_effects() || !self.plan.body.guesses.is_empty();
+        let may_guess =
+            self.has_effects() || !self.plan.body.guesses.is_empty() || !self.plan.body.borrowed.is_empty();
         may_guess
             && self.can_copy()
             && !setting.folded

@@ -51,7 +51,7 @@ impl Emitter<'_> {
         };
         let changed: Vec<_> =
             plan.body.flow.effects().flat_map(|(_, effect)| effect.change.places()).collect();
-        changed.iter().for_each(|place| checks.place(place, None));
+        changed.iter().copied().chain(&plan.body.borrowed).for_each(|place| checks.place(place, None));
         plan.body
             .dereferenced_receivers
             .iter()

@@ -91,7 +91,7 @@ impl Claim {
             Self::Reads(..) => NOT_A_READ,
             Self::HasInverse(_) => NO_FORM,
             Self::Replays(_) => NOT_REPLAYABLE,
-            Self::Holds(cause) => *cause,
+            Self::Holds(cause) | Self::Spares(cause, _) => *cause,
         };
         let whole = whole.map(|name| format!(" and `{name}` runs as written")).unwrap_or_default();
         format!(

@@ -21,6 +21,8 @@ pub enum Claim {
     HasInverse(Vec<Place>),
     /// The inverse can go through these items again, if it needs to.
     Replays(Formula),
+    /// As `Holds`, but the place may have changed if it does not.
+    Spares(Cause, Place),
     Holds(Cause),
 }
 

@@ -41,6 +41,8 @@ pub struct Body {
     pub last: PointId,
     /// The places that are saved whole, and may then change at any time.
     pub snapshots: Vec<Key>,
+    /// The places that are borrowed mutably. The way there may run code, even if nothing is then changed.
+    pub borrowed: Vec<Place>,
     /// Receivers on which rustc looks a method up by itself, perhaps through a `DerefMut`.
     pub dereferenced_receivers: Vec<Place>,
     /// Places whose type must be a number for the order of evaluation to be Rust's.

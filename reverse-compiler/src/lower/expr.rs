@@ -4,7 +4,7 @@ use super::scope::Touch;
 use super::shape::Shape;
 use super::{Lowering, UNSAFE, Usage};
 use crate::ir::cause::{ESCAPES, PATTERN, REPOINTED};
-use crate::ir::{Formula, Hole, Locator, Place, Projection, Term, hole_of};
+use crate::ir::{Claim, Formula, Hole, Locator, Place, Projection, Term, hole_of};
 use crate::names::mentions;
 use crate::signature::{Kind, last_segment};
 use crate::syntax::{self, bare, bare_mut};
@@ -225,7 +225,8 @@ impl Lowering<'_> {
         }
         self.touch_mutably(&reference.expr, &[]);
         match self.operand(&mut reference.expr) {
-            Operand::State(place) => Shape::Alias(place),
+            Operand::State(place) if place.as_parameter().is_some() => Shape::Alias(place),
+            Operand::State(place) => Shape::Alias(self.body.borrowed.push_mut(place).clone()),
             // Through a `&mut &mut` the alias itself could be pointed elsewhere.
             Operand::Other(Shape::Alias(place)) if syntax::is_place(&reference.expr) => {
                 self.give_up([&place], syntax::span_of(expr), REPOINTED)
@@ -242,6 +243,11 @@ impl Lowering<'_> {
     /// Lowers an expression that may be a place in state, without deciding what is done to the place.
     pub(super) fn operand(&mut self, expr: &mut Expr) -> Operand {
         let mut operand = self.project(expr);
+        let variable = syntax::variable_of(expr).and_then(|name| self.scopes.get(name));
+        if let Some(place) = variable.and_then(|variable| variable.doubtful.clone()) {
+            let guess = self.guess(Claim::Spares(PATTERN, place), syntax::span_of(expr));
+            self.prove("checked", expr, quote!(, check_no_alias, #guess));
+        }
         if let Operand::State(place) | Operand::Other(Shape::Alias(place)) = &mut operand {
             place.span = syntax::span_of(expr);
             self.touch(place);
@@ -251,7 +257,9 @@ impl Lowering<'_> {
 
     fn project(&mut self, expr: &mut Expr) -> Operand {
         let span = syntax::span_of(expr);
-        self.check_not_doubtful(expr);
+        if let Some(base) = syntax::base_of(expr) {
+            self.check_not_doubtful(base);
+        }
         let operand = match bare_mut(expr) {
             Expr::Path(path) => Operand::Other(self.path(path)),
             Expr::Field(field) => match (self.project(&mut field.base).through_reference(), &field.member) {
@@ -296,7 +304,7 @@ impl Lowering<'_> {
         })
     }
 
-    /// Code that compares with a constant does not go on to use its name.
+    /// A constant has no fields to change.
     fn check_not_doubtful(&mut self, expr: &Expr) {
         let variable = syntax::variable_of(expr).and_then(|name| self.scopes.get(name));
         if let Some(place) = variable.and_then(|variable| variable.doubtful.clone()) {

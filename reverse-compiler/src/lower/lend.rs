@@ -43,6 +43,7 @@ impl Lowering<'_> {
         let Expr::MethodCall(call) = expr else { return Shape::OPAQUE };
         let (place, span) = (receiver.place.clone(), call.method.span());
         let place = Place { span, ..place };
+        self.body.borrowed.push(place.clone());
         if let Lends::Content = lends {
             let written = take(&mut call.receiver);
             let container = if receiver.by_reference { syntax::deref(written) } else { written };

@@ -45,18 +45,20 @@ impl Lowering<'_> {
     pub(super) fn standard_macro(&self, mac: &Macro) -> Option<Standard> {
         let (segments, name) = (&mac.path.segments, &mac.path.segments.last()?.ident);
         let of_std = segments.len() == 1
-            || segments.len() == 2 && ["std", "core", "alloc"].iter().any(|root| segments[0].ident == root);
-        let is_hidden = segments.len() == 1
-            && (self.unnameable.contains(name)
-                || self.imports.iter().any(|import| may_import(&import.tree, name)));
+            || segments.len() == 2 && ["std", "core"].iter().any(|root| segments[0].ident == root);
+        let first = &segments[0].ident;
+        let is_hidden = mac.path.leading_colon.is_none()
+            && (self.unnameable.contains(first)
+                || self.imports.iter().any(|import| may_import(&import.tree, first)));
         standard(&name.to_string()).filter(|_| of_std && !is_hidden)
     }
 
     /// Has the proof make sure that a name means the standard library's macro.
     fn rely_on(&mut self, mac: &Macro) {
-        self.body
-            .standard_macros
-            .extend(mac.path.get_ident().filter(|name| !self.body.standard_macros.contains(name)).cloned());
+        let first = &mac.path.segments[0].ident;
+        if mac.path.leading_colon.is_none() && !self.body.standard_macros.contains(first) {
+            self.body.standard_macros.push(first.clone());
+        }
     }
 
     pub(super) fn macro_call(&mut self, expr: &mut Expr, usage: Usage) -> Shape {

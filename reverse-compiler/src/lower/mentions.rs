@@ -64,7 +64,7 @@ impl Lowering<'_> {
         while let Some(token) = tokens.get(at) {
             let (start, before) = (at, at.checked_sub(1));
             at += 1;
-            let shape = match token {
+            let variable = match token {
                 TokenTree::Group(group) => {
                     let mut inner =
                         Group::new(group.delimiter(), self.replace_mentions(group.stream(), visit));
@@ -73,11 +73,13 @@ impl Lowering<'_> {
                     continue;
                 }
                 TokenTree::Ident(word) if !before.is_some_and(|before| is_dot(&tokens, before)) => {
-                    self.scopes.get(word).map(|variable| &variable.shape)
+                    self.scopes.get(word)
                 }
                 _ => None,
             };
+            let shape = variable.map(|variable| &variable.shape);
             let mut places = shape.map(Shape::places).unwrap_or_default();
+            places.extend(variable.and_then(|variable| variable.doubtful.clone()));
             let mut is_expression = false;
             if let (Some(Shape::Alias(_)), [place]) = (shape, &mut places[..]) {
                 while let Some(member) = field_at(&tokens, at) {

@@ -140,6 +140,7 @@ fn round<'a>(
         ending: None,
         last: START,
         snapshots: Vec::new(),
+        borrowed: Vec::new(),
         dereferenced_receivers: Vec::new(),
         primitive_places: Vec::new(),
         expected: Vec::new(),

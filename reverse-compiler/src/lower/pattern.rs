@@ -41,7 +41,7 @@ impl Lowering<'_> {
                 || words_in_macros(pattern).iter().any(|word| word == "mut")
         });
         let operand = match self.operand(expr) {
-            Operand::State(place) if borrows => Operand::State(place),
+            Operand::State(place) if borrows => Operand::State(self.body.borrowed.push_mut(place).clone()),
             Operand::State(place) => Operand::Other(self.read_place(expr, place)),
             Operand::Other(shape) => {
                 if borrows {
@@ -161,7 +161,10 @@ impl Lowering<'_> {
                 Some(ty) => self.coerce(inner, ty).optional(),
                 None => shape.clone(),
             },
-            (Shape::Alias(place), _) => Shape::Alias(self.coerced(place, ty)),
+            (Shape::Alias(place), _) => {
+                let coerced = self.coerced(place, ty);
+                Shape::Alias(self.body.borrowed.push_mut(coerced).clone())
+            }
             _ if shape.has_state() || matches!(shape, Shape::Never) => shape.clone(),
             _ => Shape::computed(
                 shape.formula().filter(|_| self.can_name(ty)).map(|value| Term::Typed(value, ty.clone())),

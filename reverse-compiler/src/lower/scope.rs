@@ -55,9 +55,11 @@ impl Scopes {
         Some(&self.variables[self.find(name)?])
     }
 
-    /// The names in scope that are written as constants are.
+    /// The constants in scope that the inverse could compute.
     pub fn constants(&self) -> Vec<Ident> {
-        self.order.iter().filter(|name| syntax::starts_uppercase(name)).cloned().collect()
+        let is_known =
+            |name: &Ident| self.get(name).is_some_and(|constant| constant.shape.formula().is_some());
+        self.order.iter().filter(|name| syntax::starts_uppercase(name) && is_known(name)).cloned().collect()
     }
 
     pub fn open(&self) -> usize {

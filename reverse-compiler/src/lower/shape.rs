@@ -187,6 +187,7 @@ impl Lowering<'_> {
             }
             _ => leaf.clone(),
         });
+        self.body.borrowed.extend(merged.places());
         (merged, Some(slot))
     }
 

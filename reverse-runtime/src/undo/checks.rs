@@ -109,6 +109,11 @@ impl<T: ?Sized + DerefMut> Witness<T> {
     pub fn check_no_deref(self, _: Site<u8>) {}
 }
 
+/// So is this one.
+impl<T: ?Sized> Witness<&mut T> {
+    pub fn check_no_alias(self, _: Site<u8>) {}
+}
+
 /// The `Extend` of the standard library, which only adds at the end.
 pub trait Appends<Item> {}
 
@@ -154,6 +159,7 @@ impl<A: ?Sized, B: ?Sized> Whole<A> for Pair<A, B> {}
 /// Likewise for one type.
 pub trait Otherwise: Sized {
     fn check_replayable(self, _: Site<u8>) {}
+    fn check_no_alias<Flag>(self, _: Site<Flag>) {}
     fn check_no_deref<Flag>(self, _: Site<Flag>) {}
     fn dereferenced(self) -> Self {
         self

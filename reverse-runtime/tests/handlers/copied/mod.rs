@@ -8,6 +8,8 @@ mod arc_make_mut;
 #[expect(deprecated)]
 mod binary_heap;
 #[expect(deprecated)]
+mod borrowed_only;
+#[expect(deprecated)]
 mod find_map_pair;
 #[expect(deprecated)]
 mod foreign_map;

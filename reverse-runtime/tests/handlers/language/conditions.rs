@@ -14,6 +14,12 @@ struct State {
     server: Box<Option<u32>>,
 }
 
+const STEP: u32 = 1;
+
+mod other {
+    pub const STEP: u32 = 2;
+}
+
 macro_rules! note {
     ($($text:tt)*) => {
         drop(format!($($text)*))
@@ -52,6 +58,15 @@ impl State {
         note!("{} after {:?}", self.total, self.log.last());
     }
 
+    fn a_constant_that_a_use_hides(&mut self, _event: &Event) {
+        let step = STEP;
+        {
+            use other::STEP;
+            self.total += step + 1;
+            assert_eq!(STEP, 2);
+        }
+    }
+
     fn an_option_in_a_box(&mut self, event: &Event) {
         *self.server.get_or_insert(1) += event.id;
     }
@@ -79,6 +94,7 @@ handler!(grouping, 1_u32 + 2);
 walks!(State:
     statements_arms_and_elements <= 0;
     a_macro_that_reads <= 0;
+    a_constant_that_a_use_hides;
     an_option_in_a_box <= 1;
     grouping;
 );
