@@ -60,6 +60,10 @@ fn main() -> ExitCode {
         .unwrap_or_else(|problem| Cli::refuse(problem));
 
     cli.run(parameters.simulation().end(span.end), |outcome, summary| {
+        if outcome.ending.is_cut_short() {
+            // The results need the whole run, and must not replace the files of one.
+            return Ok(());
+        }
         let results = Results::new(&parameters, outcome)?;
         summary
             .add("offered_erlangs", results.offered_erlangs)

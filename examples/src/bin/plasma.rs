@@ -99,6 +99,10 @@ fn main() -> ExitCode {
     let (cli, flags) = Cli::parse::<Flags>();
     let parameters = parameters(&cli, &flags).unwrap_or_else(|problem| Cli::refuse(problem));
     cli.run(parameters.simulation(), |outcome, summary| {
+        if outcome.ending.is_cut_short() {
+            // The results need the whole run, and must not replace the files of one.
+            return Ok(());
+        }
         let events = History::new(outcome)?;
         summary.add("lookahead", parameters.lookahead);
         summary.add("wake_ups", outcome.reduce(|cell| cell.wake_ups, |a, b| a + b)?);

@@ -70,6 +70,10 @@ fn main() -> ExitCode {
     let (cli, flags) = Cli::parse::<Flags>();
     let model = model(&cli, &flags).unwrap_or_else(|problem| Cli::refuse(problem));
     cli.run(model.simulation(), |outcome, summary| {
+        if outcome.ending.is_cut_short() {
+            // The results need the whole run, and must not replace the files of one.
+            return Ok(());
+        }
         let results = Results::new(&model, outcome)?;
         summary.add("messages_sent", results.messages_sent).add("values_sent", results.values_sent);
         for reception in &results.receptions {

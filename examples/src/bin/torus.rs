@@ -78,6 +78,10 @@ fn main() -> ExitCode {
         .unwrap_or_else(|problem| Cli::refuse(problem));
 
     cli.run(parameters.simulation().end(end), |outcome, summary| {
+        if outcome.ending.is_cut_short() {
+            // The results need the whole run, and must not replace the files of one.
+            return Ok(());
+        }
         let results = Results::new(&parameters, outcome, end)?;
         summary
             .add("offered_load", results.offered_load)

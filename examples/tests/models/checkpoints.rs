@@ -150,6 +150,18 @@ fn every_model_resumes_with_its_digest_and_results() {
 }
 
 #[test]
+fn a_sweep_that_is_cut_short_writes_no_results_until_it_is_resumed() {
+    let folder = folder("swept");
+    let flags = "--cells=16 --end=5000 --sweep=200 --json --checkpoint=swept/run --resume=swept/run";
+    let with = |more: &str| run(env!("CARGO_BIN_EXE_pcs"), &format!("{flags} {more}"));
+    let cut = with("--output=swept/first.csv --wall-time=0");
+    assert!(cut.status.success() && !folder.join("first.csv").exists(), "{}", stderr(&cut));
+    assert!(stderr(&with("--output=swept/first.csv")).contains("there is no swept/run.2 yet"));
+    assert_eq!(stderr(&with("--output=swept/second.csv")), "");
+    assert_eq!(fs::read(folder.join("first.csv")).unwrap(), fs::read(folder.join("second.csv")).unwrap());
+}
+
+#[test]
 fn a_later_end_is_taken_and_other_parameters_are_not() {
     folder("later");
     json("--lps=9 --mean=2 --end=20 --checkpoint=later/run");

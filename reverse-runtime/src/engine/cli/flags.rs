@@ -35,7 +35,7 @@ pub(super) struct Flags {
     seed: Option<u64>,
     /// End the run after this much real time: 90s, 45m, 12h, 2d, or a number of seconds
     #[arg(long = "wall-time", id = "engine-wall-time", value_name = "DURATION", value_parser = duration)]
-    wall_time: Option<Duration>,
+    pub wall_time: Option<Duration>,
     /// Put the senders of simultaneous events in a random order, in place of the lowest first
     #[arg(long = "fair-ties", id = "engine-fair-ties")]
     fair_ties: bool,
@@ -154,7 +154,6 @@ impl Flags {
         settings.sequential_fallback &= !self.no_fallback;
         settings.checkpoint_interval = self.checkpoint_interval.unwrap_or(settings.checkpoint_interval);
         settings.fair_ties |= self.fair_ties;
-        settings.wall_time = self.wall_time.or(settings.wall_time);
         (settings.owns_program, settings.is_interruptible) = (true, true);
         if let Some(placement) = &self.placement {
             settings.placement = placement.clone();

@@ -50,6 +50,7 @@ use std::path::PathBuf;
 use std::process::ExitCode;
 use std::sync::Mutex;
 use std::sync::atomic::{AtomicUsize, Ordering};
+use std::time::Instant;
 
 /// The parser of flags, so that a model need not depend on it itself.
 pub use clap;
@@ -65,6 +66,7 @@ pub struct Cli {
     arguments: String,
     /// The simulations started so far.
     runs: AtomicUsize,
+    started: Instant,
 }
 
 impl Cli {
@@ -91,7 +93,7 @@ impl Cli {
         }
         let mut flags = Flags::from_arg_matches(&matches).unwrap_or_else(|error| exit(&error));
         flags.read_placement().unwrap_or_else(|error| Self::refuse(error));
-        (Self { flags, arguments, runs: AtomicUsize::new(0) }, matches)
+        (Self { flags, arguments, runs: AtomicUsize::new(0), started: Instant::now() }, matches)
     }
 
     /// Ends the program as a bad flag does, for flags that are wrong only in combination.
@@ -136,7 +138,17 @@ impl Cli {
         };
         let mut summary = Summary::default();
         // A file that cannot be written should not cost the summary of a long run as well.
-        let work = || results(&outcome, &mut summary).err().map(|error| error.to_string());
+        // What has cut this run short also cuts the further ones of a sweep.
+        let is_news = |error: &(dyn std::error::Error + 'static)| {
+            let kind = error.downcast_ref().map(Error::kind);
+            !(outcome.ending.is_cut_short() && matches!(kind, Some(ErrorKind::Interrupted { .. })))
+        };
+        let work = || {
+            results(&outcome, &mut summary)
+                .err()
+                .filter(|error| is_news(&**error))
+                .map(|error| error.to_string())
+        };
         let is_interrupted = outcome.ending == Ending::Interrupted;
         // Results that expect a whole run must not cost the exit code of an interrupted one.
         let problem = if is_interrupted {
@@ -158,7 +170,7 @@ impl Cli {
             };
         }
         if is_interrupted {
-            if let Some(problem) = problem.filter(|problem| !problem.starts_with("interrupted")) {
+            if let Some(problem) = problem {
                 complain(problem);
             }
             return fail(&ErrorKind::Interrupted { time: outcome.time }.into());
@@ -188,6 +200,9 @@ impl Cli {
     fn prepare_run<P>(&self, plan: &mut Plan<'_, P>, first_rank: usize) {
         let (flags, settings) = (&self.flags, &mut plan.settings);
         flags.apply(settings);
+        // The limit is for the program, however many simulations it runs.
+        let left = flags.wall_time.map(|limit| limit.saturating_sub(self.started.elapsed()));
+        settings.wall_time = left.or(settings.wall_time);
         settings.arguments.clone_from(&self.arguments);
         let run = self.runs.fetch_add(1, Ordering::Relaxed) + 1;
 

@@ -117,9 +117,8 @@ impl<'a, P: Process> Run<'a, P> {
         let layouts = panics::quietly(|| handshake::agree(&peers, &settings, model))??;
         // The defaults ask the system, which is too slow for every step.
         (settings.mode, settings.threads) = (Some(settings.mode()), Some(settings.threads()));
-        let output = Output::new(
-            destination.unwrap_or_else(|| Destination::Sink(Box::new(std::io::stdout()), Some(1))),
-        );
+        let output =
+            Output::new(destination.unwrap_or_else(|| Destination::Sink(Box::new(std::io::stdout()), None)));
         let mut coordinator = Coordinator::new(&settings, peers.rank, output, observer);
         if settings.is_recorded() {
             let opened = coordinator.recorder.open(&settings, peers.rank, model);

@@ -19,7 +19,7 @@ const TAIL: u64 = 4096;
 /// Where the output goes.
 pub(crate) enum Destination<'a> {
     File(PathBuf),
-    /// With the number of the standard stream that lies behind it, if one does.
+    /// With the number of the standard stream behind it, under the standard command line.
     Sink(Sink<'a>, Option<u8>),
 }
 
