@@ -50,9 +50,16 @@ impl Parameters {
 }
 
 /// A process. All its state is in its random number generator.
-#[derive(Clone, Debug, Serialize, Deserialize)]
+#[derive(Clone, Serialize, Deserialize)]
 pub struct Phold {
     parameters: Shared<Parameters>,
+}
+
+/// As short as can be, since the digest reads it for each of millions of processes.
+impl std::fmt::Debug for Phold {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        f.write_str("Phold")
+    }
 }
 
 #[reversible]

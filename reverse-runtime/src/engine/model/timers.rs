@@ -1,14 +1,20 @@
 //! Timers: events that a process sends itself and can take back.
 //!
-//! They wait in an ordered map beside the queue, so a cancelled one is gone at once, and no anti-message is
-//! needed: only its own process touches a timer, and that is undone in order.
+//! They wait beside the queue, and need no anti-message: only its own process touches a timer, and that is undone
+//! in order. A table holds the live ones, so a cancelled event is gone at once. A heap of names keeps the order.
+//! The name of a cancelled timer stays there until it comes first, or until such names are the majority.
 
 use super::send::Place;
 use crate::engine::base::{Envelope, ErrorKind, Key, Time, When};
 use crate::engine::model::{Context, Undo};
+use rustc_hash::FxHashMap;
 use serde::{Deserialize, Serialize};
-use std::collections::BTreeMap;
+use std::cmp::Reverse;
+use std::collections::BinaryHeap;
 use std::fmt;
+
+/// So few dead names are not worth clearing away.
+const FEW: usize = 32;
 
 /// Names an event that has been [scheduled](Context::schedule), so that it can be [cancelled](Context::cancel).
 ///
@@ -42,7 +48,11 @@ pub(crate) struct Alarm<E> {
 
 /// The live timers of a partition.
 pub(crate) struct Timers<E> {
-    live: BTreeMap<Name, Alarm<E>>,
+    live: FxHashMap<Name, Alarm<E>>,
+    /// The first is always live. A rollback may leave a name here twice.
+    order: BinaryHeap<Reverse<Name>>,
+    /// The key of the first, or [`Key::MAX`].
+    first: Key,
     /// How many each process has scheduled. It ends with the last process that has any.
     scheduled: Vec<u64>,
 }
@@ -53,18 +63,19 @@ fn key_of<E>(&Name { time, depth, sender, .. }: &Name, alarm: &Alarm<E>) -> Key 
 
 impl<E> Timers<E> {
     pub fn new() -> Self {
-        Self { live: BTreeMap::new(), scheduled: Vec::new() }
+        Self { live: FxHashMap::default(), order: BinaryHeap::new(), first: Key::MAX, scheduled: Vec::new() }
     }
 
     pub fn bytes(&self) -> usize {
-        // The nodes of a tree are half to two thirds full.
-        2 * self.live.len() * size_of::<(Name, Alarm<E>)>() + size_of_val(&*self.scheduled)
+        self.live.capacity() * size_of::<(Name, Alarm<E>)>()
+            + self.order.capacity() * size_of::<Name>()
+            + size_of_val(&*self.scheduled)
     }
 
     /// The key of the first timer, or [`Key::MAX`].
     #[inline]
     pub fn first(&self) -> Key {
-        self.live.first_key_value().map_or(Key::MAX, |(name, alarm)| key_of(name, alarm))
+        self.first
     }
 
     /// The time and the event of a timer, if it is live.
@@ -74,8 +85,28 @@ impl<E> Timers<E> {
 
     /// Takes out the first timer.
     pub fn pop(&mut self) -> Option<(Timer, Envelope<E>)> {
-        let (name, alarm) = self.live.pop_first()?;
-        Some((Timer(name), Envelope { key: key_of(&name, &alarm), event: alarm.event }))
+        let (Reverse(name), key) = (*self.order.peek()?, self.first);
+        Some((Timer(name), Envelope { key, event: self.remove(&name)?.event }))
+    }
+
+    fn remove(&mut self, name: &Name) -> Option<Alarm<E>> {
+        let alarm = self.live.remove(name)?;
+        let was_first = self.order.peek() == Some(&Reverse(*name));
+        if self.order.len() > 2 * self.live.len() + FEW {
+            self.live.shrink_to(2 * self.live.len() + FEW);
+            self.order = self.live.keys().copied().map(Reverse).collect();
+        }
+        if was_first {
+            self.first = Key::MAX;
+            while let Some(Reverse(next)) = self.order.peek() {
+                if let Some(alarm) = self.live.get(next) {
+                    self.first = key_of(next, alarm);
+                    break;
+                }
+                self.order.pop();
+            }
+        }
+        Some(alarm)
     }
 
     /// The inverse of [`pop`](Self::pop).
@@ -84,11 +115,13 @@ impl<E> Timers<E> {
     }
 
     pub fn insert(&mut self, timer: Timer, alarm: Alarm<E>) {
+        self.first = self.first.min(key_of(&timer.0, &alarm));
+        self.order.push(Reverse(timer.0));
         self.live.insert(timer.0, alarm);
     }
 
     pub(super) fn unschedule(&mut self, timer: &Timer, index: usize) {
-        self.live.remove(&timer.0);
+        self.remove(&timer.0);
         self.scheduled[index] -= 1;
     }
 
@@ -112,6 +145,7 @@ impl<E> Timers<E> {
 
     /// Takes out all timers.
     pub fn drain(&mut self) -> impl Iterator<Item = (Timer, Alarm<E>)> + use<E> {
+        (self.order, self.first) = (BinaryHeap::new(), Key::MAX);
         std::mem::take(&mut self.live).into_iter().map(|(name, alarm)| (Timer(name), alarm))
     }
 }
@@ -187,7 +221,7 @@ impl<E> Context<E> {
         let owner = self.ties.sender(sender, time, depth);
         if owner != self.key.target {
             self.fail(ErrorKind::ForeignTimer { owner: owner as usize });
-        } else if let Some(alarm) = self.timers.live.remove(&timer.0) {
+        } else if let Some(alarm) = self.timers.remove(&timer.0) {
             self.note(Undo::Cancelled(timer, alarm));
         }
     }

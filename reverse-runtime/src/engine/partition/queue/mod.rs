@@ -53,7 +53,7 @@ impl<E> Queue<E> {
             fullness: 1.5,
             through_heap: 0,
             through_bottom: 0,
-            rungs: vec![Rung::new(clock)],
+            rungs: vec![Rung::new()],
             spare_rungs: Vec::new(),
             pool: Pool::new(),
             clock,
@@ -73,9 +73,14 @@ impl<E> Queue<E> {
     /// compiler copy it straight there.
     #[inline(always)]
     pub fn push_with(&mut self, time: u64, take: impl FnOnce() -> Option<Envelope<E>>) {
+        self.push_by(self.clock, time, take);
+    }
+
+    #[inline(always)]
+    fn push_by(&mut self, clock: Clock, time: u64, take: impl FnOnce() -> Option<Envelope<E>>) {
         // Most events belong on the coarsest rung, and are spared the loop.
         if let Some(rung) = self.rungs.first_mut()
-            && let bucket = rung.bucket_of(time)
+            && let bucket = rung.bucket_of(clock, time)
             && bucket >= rung.next
         {
             rung.buckets[bucket].push_with(&mut self.pool, take);
@@ -87,7 +92,7 @@ impl<E> Queue<E> {
     #[inline(never)]
     fn push_lower(&mut self, envelope: Envelope<E>) {
         for rung in self.rungs.iter_mut().skip(1) {
-            let bucket = rung.bucket_of(envelope.key.time);
+            let bucket = rung.bucket_of(self.clock, envelope.key.time);
             if bucket >= rung.next {
                 return rung.buckets[bucket].push(envelope, &mut self.pool);
             }
@@ -98,9 +103,18 @@ impl<E> Queue<E> {
     /// Pushes all of `events`, and leaves none there.
     #[inline(never)]
     pub fn append(&mut self, events: &mut Vec<Envelope<E>>) {
+        // A loop for each clock spares every event the test.
+        match self.clock {
+            Clock::Float => self.append_by(Clock::Float, events),
+            Clock::Ticks => self.append_by(Clock::Ticks, events),
+        }
+    }
+
+    #[inline(always)]
+    fn append_by(&mut self, clock: Clock, events: &mut Vec<Envelope<E>>) {
         let mut events = events.drain(..);
         while let Some(next) = events.as_slice().first() {
-            self.push_with(next.key.time, || events.next());
+            self.push_by(clock, next.key.time, || events.next());
         }
     }
 
@@ -128,7 +142,7 @@ impl<E> Queue<E> {
         if self.heap.iter().all(|other| Some(other.0.key.time) == time) {
             return;
         }
-        let mut rung = Rung::new(self.clock);
+        let mut rung = Rung::new();
         let front = self.heap.drain().map(|first| first.0).chain(std::iter::from_fn(|| self.bottom.pop()));
         front.for_each(|envelope| rung.buckets[0].push(envelope, &mut self.pool));
         self.rungs.push(rung);
@@ -186,9 +200,9 @@ impl<E> Queue<E> {
                 self.spare_rungs.extend(self.rungs.pop().filter(|rung| rung.last > 0));
             }
             if events > HANDFUL && self.rungs.len() < MOST_RUNGS {
-                let mut finer = self.spare_rungs.pop().unwrap_or_else(|| Rung::new(self.clock));
+                let mut finer = self.spare_rungs.pop().unwrap_or_else(Rung::new);
                 self.adapt_fullness();
-                finer.spread(&mut bucket, span.0, self.fullness, &mut self.pool);
+                finer.spread(self.clock, &mut bucket, span.0, self.fullness, &mut self.pool);
                 self.rungs.push(finer);
             } else if events > 0 {
                 return self.bottom.fill(&mut bucket, span, &mut self.pool);
