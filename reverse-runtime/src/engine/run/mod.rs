@@ -12,9 +12,11 @@ mod fallback;
 mod finish;
 mod memory;
 mod output;
+mod pool;
 mod stop;
 mod stretch;
 mod threads;
+mod watch;
 
 pub(crate) use checkpoint::{BySerde, GlobalCodec, Persistence};
 pub(crate) use coordinator::Observer;
@@ -22,7 +24,7 @@ pub(crate) use finish::Recorded;
 pub(crate) use output::Destination;
 
 use crate::engine::base::{Error, ErrorKind, Key, Statistics, panics};
-use crate::engine::config::{Layout, Settings, cores};
+use crate::engine::config::{Layout, Settings};
 use crate::engine::exchange::Request;
 use crate::engine::model::{Global, Process};
 use crate::engine::outcome::Ending;
@@ -33,6 +35,7 @@ use output::{Mark, Output};
 use std::mem;
 use std::path::PathBuf;
 use std::sync::Arc;
+use threads::Workforce;
 
 /// What a run is made from, besides its ranks.
 pub(crate) struct Plan<'a, P> {
@@ -84,8 +87,7 @@ pub struct Run<'a, P: Process> {
     /// The layouts of this rank's partitions, unless the run has fallen back to a single one.
     layouts: Vec<Layout>,
     partitions: Vec<Partition<P>>,
-    /// The threads that work on them.
-    threads: usize,
+    workforce: Workforce,
     coordinator: Coordinator<'a>,
     globals: Vec<Global>,
     global_codecs: Vec<GlobalCodec>,
@@ -124,11 +126,7 @@ impl<'a, P: Process> Run<'a, P> {
             let opened = coordinator.recorder.open(&settings, peers.rank, model);
             peers.agree(Topic::Recording, opened.map_err(Error::from))?;
         }
-        // Threads beyond the cores would only take turns at stalling each other.
-        let mut threads = settings.threads();
-        if threads > 1 && settings.disturbance.is_none() {
-            threads = threads.min(cores());
-        }
+        let workforce = Workforce::new(&settings);
         let partitions = layouts.iter().map(|layout| Partition::new(&settings, layout.clone())).collect();
         let (globals, global_codecs) = globals.into_iter().unzip();
         let mut run = Self {
@@ -142,7 +140,7 @@ impl<'a, P: Process> Run<'a, P> {
             connector,
             layouts,
             partitions,
-            threads,
+            workforce,
             coordinator,
             globals,
             reached: Key::MIN,

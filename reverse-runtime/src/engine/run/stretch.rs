@@ -1,8 +1,8 @@
-//! A stretch of a run: from starting the threads to the next pause, on any number of ranks.
+//! A stretch of a run: from setting the threads to work to the next pause, on any number of ranks.
 
 use super::Run;
 use super::coordinator::Coordinator;
-use super::threads::Threads;
+use super::threads::{Threads, Workforce};
 use crate::engine::base::{Error, Key, Mutex, Padded, panics};
 use crate::engine::config::Mode;
 use crate::engine::exchange::{Decision, Gvt, Mailboxes, Report, Reporter, Request, Transport, disturb};
@@ -24,10 +24,9 @@ impl<P: Process> Run<'_, P> {
             None => Box::new(Mailboxes::new(partitions.len())),
         };
         partitions.iter_mut().for_each(|partition| partition.set_globals(&self.globals));
-        let threads = Threads::new(self.threads.min(partitions.len()), partitions.len(), settings);
         (self.connector)(&self.peers, settings, &*local, partitions.len(), &mut |ranks| {
             let world = World { settings, mode, build: &*self.build, transport: ranks.transport() };
-            match work(&threads, partitions, &world, coordinator, ranks) {
+            match work(&mut self.workforce, partitions, &world, coordinator, ranks) {
                 Ok(handovers) => coordinator.statistics.handovers += handovers,
                 Err(accident) => coordinator.give_up(accident),
             }
@@ -55,17 +54,18 @@ impl<P: Process> Run<'_, P> {
 /// Steps the partitions on their threads until a round ends with a pause or a failure. Returns the number of
 /// hand-overs.
 fn work<P: Process>(
-    threads: &Threads,
+    workforce: &mut Workforce,
     partitions: &mut [Partition<P>],
     world: &World<'_, P>,
     coordinator: &mut Coordinator<'_>,
     ranks: &dyn Ranks<P::Event>,
 ) -> Result<u64, Error> {
+    let threads = Threads::new(workforce, partitions.len(), world.settings);
     let gvt = Gvt::new(partitions.len(), coordinator);
     let locks = Vec::from_iter(
         partitions.iter_mut().map(|partition| Padded(Mutex::new((partition, Reporter::new())))),
     );
-    threads.run(&|index, working| {
+    threads.run(workforce, &|index, working| {
         let Ok(mut held) = locks[index].0.try_lock() else { return false };
         let (partition, reporter) = &mut *held;
         let step = panics::catch(|| {

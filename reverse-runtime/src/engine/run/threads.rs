@@ -8,23 +8,39 @@
 //! (State University of New York at Binghamton, report AFRL-RI-RS-TR-2013-127).
 
 use super::assignment::{Assignment, Workload};
+use super::pool::Pool;
+use super::watch::Watch;
 use crate::engine::base::{
-    AtomicBool, AtomicU64, Error, ErrorKind, Mutex, Ordering, ablation, lock, os, panics,
+    AtomicBool, AtomicU64, Error, ErrorKind, Mutex, Ordering, Padded, ablation, lock, os, panics,
 };
-use crate::engine::config::Settings;
+use crate::engine::config::{Settings, cores};
 use crate::engine::exchange::disturb;
 use rng_reversible::Clcg4;
 use std::sync::Condvar;
 use std::thread;
-use std::time::{Duration, Instant};
+use std::time::Duration;
 
-/// A thread's share of its core is measured over this long: several of the system's time slices.
-const WATCH: Duration = Duration::from_millis(6);
-/// How long a thread works at a time when it shares its core: less than a time slice.
-const TURN: Duration = Duration::from_micros(1000);
-const SHORTEST_REST: Duration = Duration::from_millis(30);
-const LONGEST_REST: Duration = Duration::from_millis(1000);
+/// What a run keeps of its threads from one stretch to the next.
+pub(super) struct Workforce {
+    pool: Pool,
+    /// One for each thread.
+    watches: Vec<Padded<Mutex<Watch>>>,
+    has_worked: bool,
+}
 
+impl Workforce {
+    pub fn new(settings: &Settings) -> Self {
+        // Threads beyond the cores would only take turns at stalling each other.
+        let mut threads = settings.threads();
+        if threads > 1 && settings.disturbance.is_none() {
+            threads = threads.min(cores());
+        }
+        let watches = (0..threads).map(|_| Padded(Mutex::new(Watch::new()))).collect();
+        Self { pool: Pool::default(), watches, has_worked: false }
+    }
+}
+
+/// The threads during one stretch.
 pub(super) struct Threads {
     threads: usize,
     assignment: Assignment,
@@ -40,7 +56,8 @@ pub(super) struct Threads {
 }
 
 impl Threads {
-    pub fn new(threads: usize, partitions: usize, settings: &Settings) -> Self {
+    pub fn new(workforce: &Workforce, partitions: usize, settings: &Settings) -> Self {
+        let threads = workforce.watches.len().min(partitions);
         Self {
             threads,
             assignment: Assignment::new(threads, partitions),
@@ -55,28 +72,31 @@ impl Threads {
     }
 
     /// Calls `step(partition, working threads)` over and over until [`stop`](Self::stop), on this thread
-    /// and on new ones. `step` returns whether it found work. Returns the number of hand-overs.
-    pub fn run(&self, step: &(dyn Fn(usize, usize) -> bool + Sync)) -> Result<u64, Error> {
+    /// and on others. `step` returns whether it found work. Returns the number of hand-overs.
+    pub fn run(
+        &self,
+        workforce: &mut Workforce,
+        step: &(dyn Fn(usize, usize) -> bool + Sync),
+    ) -> Result<u64, Error> {
+        // After a pause, the caller serves each other thread's partitions until that is back. At first it waits,
+        // so that processes are built where they will run.
+        if std::mem::replace(&mut workforce.has_worked, true) {
+            (1..self.threads).for_each(|thread| _ = self.assignment.leave(thread));
+        }
         // Linux often starts a thread on its parent's core, and takes some 15 ms to notice an idle one.
         self.keep_apart(0);
-        let work = |thread| {
+        let work = |thread: usize| {
             self.keep_apart(thread);
-            if let Err(panic) = panics::quietly(|| self.work(thread, step)) {
+            self.assignment.rejoin(thread);
+            let watch = &mut *lock(&workforce.watches[thread].0);
+            watch.resume();
+            if let Err(panic) = panics::quietly(|| self.work(thread, watch, step)) {
                 self.stop(Some(panic.into()));
             }
+            watch.suspend();
         };
-        thread::scope(|scope| {
-            for thread in 1..self.threads {
-                // As much stack as a main thread usually has, so that a handler needs no more in one mode.
-                let builder = thread::Builder::new().name(format!("reverse-{thread}")).stack_size(8 << 20);
-                if let Err(error) = builder.spawn_scoped(scope, move || work(thread)) {
-                    return self.stop(Some(ErrorKind::Thread(error).into()));
-                }
-                // If the new thread is waiting for this core, let it move.
-                thread::yield_now();
-            }
-            work(0);
-        });
+
+        workforce.pool.run(self.threads, &work, |error| self.stop(Some(ErrorKind::Thread(error).into())));
         lock(&self.accident).take().map_or(Ok(self.handovers.load(Ordering::Relaxed)), Err)
     }
 
@@ -87,9 +107,8 @@ impl Threads {
         self.on_stop.notify_all();
     }
 
-    fn work(&self, thread: usize, step: &dyn Fn(usize, usize) -> bool) {
+    fn work(&self, thread: usize, watch: &mut Watch, step: &dyn Fn(usize, usize) -> bool) {
         let mut workload = Workload::default();
-        let mut watch = Watch::new();
         let mut idle_turns = 0;
         let mut stalls = self.disturbance.map(|seed| Clcg4::seeded(!seed, thread as u64));
         while !self.stopped.load(Ordering::Relaxed) {
@@ -101,7 +120,7 @@ impl Threads {
                 idle_turns = 0;
             } else {
                 idle_turns += 1;
-                wait(idle_turns, &mut watch);
+                wait(idle_turns, watch);
             }
 
             let rest = match &mut stalls {
@@ -158,56 +177,5 @@ fn wait(idle_turns: u64, watch: &mut Watch) {
         ..1000 => (0..4).for_each(|_| std::hint::spin_loop()),
         1000..4000 => thread::yield_now(),
         _ => watch.away(|| thread::sleep(Duration::from_micros(50))),
-    }
-}
-
-/// Compares the time that a thread has run with the time that it has wanted to.
-struct Watch {
-    /// The start of the measurement, by the clock and by the thread's own time.
-    since: Instant,
-    ran_before: Option<Duration>,
-    /// How much of it the thread has spent away by choice.
-    away: Duration,
-    /// The start of the present turn, while the thread shares its core.
-    turn: Option<Instant>,
-    /// How many measurements running have found the thread descheduled at work.
-    times_short: u32,
-    rest: Duration,
-}
-
-impl Watch {
-    fn new() -> Self {
-        let (since, ran_before) = (Instant::now(), os::thread_time());
-        Self { since, ran_before, away: Duration::ZERO, turn: None, times_short: 0, rest: SHORTEST_REST }
-    }
-
-    fn away(&mut self, pause: impl FnOnce()) {
-        let left = Instant::now();
-        pause();
-        self.away += left.elapsed();
-        self.turn = self.turn.map(|_| Instant::now());
-    }
-
-    /// How long to give up the core, if it is time to. Zero means until the system gives it back.
-    /// `now_and_then` is called once for each measurement.
-    fn rest_due(&mut self, now_and_then: impl FnOnce()) -> Option<Duration> {
-        let now = Instant::now();
-        let wanted = (now - self.since).saturating_sub(self.away);
-        if wanted < WATCH {
-            return self.turn.filter(|&start| now - start >= TURN).map(|_| Duration::ZERO);
-        }
-        now_and_then();
-        let ran_before = std::mem::replace(&mut self.ran_before, os::thread_time())?;
-        let is_short = self.ran_before?.saturating_sub(ran_before) < wanted * 3 / 4;
-        let is_shared = is_short || self.turn.is_some() && self.away > wanted / 8;
-        (self.since, self.away, self.turn) = (now, Duration::ZERO, is_shared.then_some(now));
-        self.times_short = if is_short { self.times_short + 1 } else { 0 };
-        if self.times_short < 3 {
-            self.rest = (self.rest * 7 / 8).max(SHORTEST_REST);
-            return is_shared.then_some(Duration::ZERO);
-        }
-        let rest = self.rest;
-        self.rest = (rest * 2).min(LONGEST_REST);
-        Some(rest)
     }
 }
