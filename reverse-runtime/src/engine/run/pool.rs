@@ -84,7 +84,7 @@ impl Pool {
             drop(board.wait_for(|state| state.at_work == 0));
         });
         // SAFETY: only the lifetime changes. However this function ends, the guard first withdraws the job and
-        // waits for all who have it. Scoped threads need no `unsafe`, but made a pause ten times as dear.
+        // waits for all who have it. Scoped threads need no `unsafe`, but cost a start for each in every pause.
         let offered = unsafe { mem::transmute::<Job<'_>, Job<'static>>(job) };
         board.change(|state| (state.offer, state.offers) = (Some((offered, threads)), state.offers + 1));
         for thread in self.threads.len() + 1..threads {
