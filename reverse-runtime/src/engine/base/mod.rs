@@ -18,6 +18,7 @@ pub(crate) mod text;
 
 pub(crate) use bytes::{put, put_bytes, put_key, take, take_bytes, take_key};
 pub(crate) use clock::{Clock, Time, When};
+#[cfg(feature = "cli")]
 pub(crate) use error::megabytes;
 pub use error::{Error, ErrorKind};
 pub(crate) use fingerprint::fingerprint;

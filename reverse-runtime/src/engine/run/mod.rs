@@ -20,6 +20,7 @@ mod watch;
 
 pub(crate) use checkpoint::{BySerde, GlobalCodec, Persistence};
 pub(crate) use coordinator::Observer;
+#[cfg(feature = "cli")]
 pub(crate) use finish::Recorded;
 pub(crate) use output::Destination;
 
