@@ -4,6 +4,7 @@ use crate::analyse::Plan;
 use crate::block::{Placement, Role};
 use crate::bounds::implied_bounds;
 use crate::collect::{Found, Written, placement};
+use crate::conditional::gates;
 use crate::emit::{Emitter, Form, FormKind, Setting, fallbacks};
 use crate::grouping::restored;
 use crate::link::{linked_impl, trait_macro};
@@ -100,7 +101,7 @@ impl Assembler<'_> {
         let named = |name: &'static str| {
             written.attributes.iter().filter(move |attribute| attribute.path().is_ident(name))
         };
-        let (cfgs, name) = (named("cfg"), &written.signature.ident);
+        let (cfgs, name) = (gates(&written.attributes), &written.signature.ident);
         let (text, inline) = match form.kind {
             FormKind::Forward => (
                 Some(format!(" Does what `{name}` does, and logs on the tape what it takes to undo that.")),
@@ -129,7 +130,7 @@ impl Assembler<'_> {
         let silence = (form.kind != FormKind::Proof).then(|| quote!(#[allow(warnings, deprecated)]));
         let allow = allowances();
         let body = if has_body { quote!({ #prelude #body }) } else { quote!(;) };
-        quote!(#(#cfgs)* #docs #hint #allow #silence #visibility #signature #body)
+        quote!(#cfgs #docs #hint #allow #silence #visibility #signature #body)
     }
 
     fn function(&mut self, id: usize) -> TokenStream {
@@ -145,11 +146,7 @@ impl Assembler<'_> {
             return own;
         }
         let Written { attributes, visibility, signature, .. } = &self.written[id];
-        let cfgs: TokenStream = attributes
-            .iter()
-            .filter(|attribute| attribute.path().is_ident("cfg"))
-            .map(ToTokens::to_token_stream)
-            .collect();
+        let cfgs = gates(attributes);
         let (name, allow) = (&signature.ident, allowances());
         quote! {
             #own
@@ -194,7 +191,7 @@ impl Assembler<'_> {
             with_visibility(self.print(*id, form, &none, true), is_public)
         });
         let inherent = if unbound.is_empty() { quote!() } else { inherent_impl(written, inherent.collect()) };
-        let cfgs = written.attrs.iter().filter(|attribute| attribute.path().is_ident("cfg"));
+        let cfgs = gates(&written.attrs);
         let (outside, inside) = match place {
             Placement::Inherent => (kept.to_token_stream(), inherent),
             Placement::Process => {
@@ -225,7 +222,7 @@ impl Assembler<'_> {
         let import = if tape == "Tape" { quote!(#tape) } else { quote!(Tape as #tape) };
         quote! {
             #outside
-            #(#cfgs)* #[allow(unused_imports, clippy::wildcard_imports)]
+            #cfgs #[allow(unused_imports, clippy::wildcard_imports)]
             const _: () = { use #runtime::#import; #prelude #inside };
         }
     }

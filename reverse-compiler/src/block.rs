@@ -38,6 +38,8 @@ pub struct Function {
     pub role: Role,
     pub home: Home,
     pub module: usize,
+    /// The names of its own type and const parameters, and of those of its `impl` or trait.
+    pub generics: Vec<Ident>,
 }
 
 impl Function {

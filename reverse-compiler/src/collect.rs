@@ -6,7 +6,7 @@ use crate::ir::Body;
 use crate::lower::lower;
 use crate::names::{Names, Runtime, mentions};
 use crate::options::Options;
-use crate::signature::{Kind, Signature, last_segment, takes_mutable_reference};
+use crate::signature::{Kind, Signature, generic_name, last_segment, takes_mutable_reference};
 use proc_macro2::Group;
 use syn::{Attribute, Error, Ident, ImplItem, Item, ItemImpl, TraitItem, Visibility, parse_quote};
 
@@ -26,6 +26,8 @@ pub struct Written {
     pub body: Option<syn::Block>,
     /// The very tokens of the body, where printing it would lose something.
     pub original: Option<Group>,
+    /// In a trait or its `impl`: a `cfg` leaves it out.
+    pub is_absent: bool,
     names: Names,
 }
 
@@ -45,6 +47,8 @@ pub struct Collector<'a> {
     originals: Originals,
     /// Numbers the modules, `impl`s and traits.
     containers: usize,
+    /// The parameters of the `impl` or trait at hand.
+    generics: Vec<Ident>,
 }
 
 impl<'a> Collector<'a> {
@@ -56,6 +60,7 @@ impl<'a> Collector<'a> {
             names,
             originals,
             containers: 0,
+            generics: Vec::new(),
         }
     }
 
@@ -133,6 +138,8 @@ impl<'a> Collector<'a> {
                     && of.is_some_and(|name| {
                         STANDARD_TRAITS.contains(&name.as_str()) || name.ends_with("Assign")
                     });
+                self.generics =
+                    implementation.generics.params.iter().filter_map(generic_name).cloned().collect();
                 let place = placement(implementation);
                 options.skip |=
                     place == Placement::Process && method(implementation, "handle_forward").is_some();
@@ -159,6 +166,8 @@ impl<'a> Collector<'a> {
             }
             Item::Trait(declaration) => {
                 let options = outer.nested(&mut declaration.attrs, &mut self.errors);
+                self.generics =
+                    declaration.generics.params.iter().filter_map(generic_name).cloned().collect();
                 let home = Home::Type { block, name: None, place: Placement::Trait };
                 let functions = declaration.items.iter_mut().filter_map(|item| {
                     let TraitItem::Fn(function) = item else { return None };
@@ -200,7 +209,7 @@ impl<'a> Collector<'a> {
         let (mut written, mut body) = (written.clone(), body.cloned());
         let original = body.as_mut().and_then(|body| self.originals.take(body));
         options.answers.resolve(&mut written, body.as_mut());
-        let written = &written;
+        let (written, is_absent) = (&written, options.answers.leave_out(attributes));
         let mut names = self.names.for_function(written, body.as_ref());
         let signature = Signature::new(written, &options, &mut names);
         let parameters = &signature.parameters;
@@ -219,6 +228,7 @@ impl<'a> Collector<'a> {
             false => Role::Reading,
         };
         self.written.push(Written {
+            is_absent,
             attributes: attributes.clone(),
             visibility: visibility.clone(),
             signature: written.clone(),
@@ -233,7 +243,10 @@ impl<'a> Collector<'a> {
                 (!options.labelled_max_passes.is_empty()).then(|| parse_quote!(#[allow(unused_labels)])),
             );
         }
-        self.block.add(Function { signature, options, role, home, module })
+        let outer = self.generics.iter().filter(|_| !matches!(home, Home::Module(_)));
+        let generics =
+            outer.chain(written.generics.params.iter().filter_map(generic_name)).cloned().collect();
+        self.block.add(Function { signature, options, role, home, module, generics })
     }
 
     fn skip_hand_written(&mut self) {

@@ -28,6 +28,12 @@ fn condition(meta: &Meta) -> Option<TokenStream> {
     (!inner.is_empty()).then(|| quote!(any(not(#applies), all(#(#inner),*))))
 }
 
+/// The attributes under which code is compiled only along with an item that has these.
+pub fn gates(attributes: &[Attribute]) -> TokenStream {
+    let conditions = attributes.iter().filter_map(|attribute| condition(&attribute.meta));
+    quote!(#(#[cfg(#conditions)])*)
+}
+
 /// The conditions of the attributes with which some tokens begin.
 fn leading_conditions(tokens: TokenStream) -> Vec<TokenStream> {
     let (mut tokens, mut found) = (tokens.into_iter(), Vec::new());
@@ -57,7 +63,13 @@ impl Answers {
         self.0.iter().find(|(asked, _)| *asked == condition).map(|&(_, holds)| holds)
     }
 
-    /// The first condition within a function of the item that has no answer yet.
+    /// Whether one of the attributes has a condition that is known not to hold.
+    pub fn leave_out(&self, attributes: &[Attribute]) -> bool {
+        let mut conditions = attributes.iter().filter_map(|attribute| condition(&attribute.meta));
+        conditions.any(|condition| self.get(&condition) == Some(false))
+    }
+
+    /// The first condition that has no answer yet: within a function of the item, or on a method of a trait.
     pub fn open_question(&self, item: &Item) -> Option<TokenStream> {
         let mut finder = Finder { answers: self, depth: 0, found: None };
         finder.visit_item(item);
@@ -95,6 +107,14 @@ struct Finder<'a> {
     found: Option<TokenStream>,
 }
 
+impl Finder<'_> {
+    fn ask(&mut self, attribute: &Attribute) {
+        if self.found.is_none() {
+            self.found = condition(&attribute.meta).filter(|condition| self.answers.get(condition).is_none());
+        }
+    }
+}
+
 impl Visit<'_> for Finder<'_> {
     fn visit_signature(&mut self, signature: &Signature) {
         self.depth += 1;
@@ -108,9 +128,23 @@ impl Visit<'_> for Finder<'_> {
         self.depth -= 1;
     }
 
+    fn visit_trait_item_fn(&mut self, method: &syn::TraitItemFn) {
+        method.attrs.iter().for_each(|attribute| self.ask(attribute));
+        visit::visit_trait_item_fn(self, method);
+    }
+
+    fn visit_item_impl(&mut self, block: &syn::ItemImpl) {
+        for item in block.items.iter().filter(|_| block.trait_.is_some()) {
+            if let syn::ImplItem::Fn(method) = item {
+                method.attrs.iter().for_each(|attribute| self.ask(attribute));
+            }
+        }
+        visit::visit_item_impl(self, block);
+    }
+
     fn visit_attribute(&mut self, attribute: &Attribute) {
-        if self.depth > 0 && self.found.is_none() {
-            self.found = condition(&attribute.meta).filter(|condition| self.answers.get(condition).is_none());
+        if self.depth > 0 {
+            self.ask(attribute);
         }
     }
 }

@@ -5,6 +5,7 @@
 
 use crate::block::Role;
 use crate::collect::Written;
+use crate::conditional::gates;
 use crate::names::{mentions, suffixed};
 use crate::signature::{Contents, last_segment};
 use proc_macro2::{Ident, Span, TokenStream};
@@ -26,10 +27,8 @@ fn entry(written: &Written) -> TokenStream {
 }
 
 fn entries<'a>(functions: impl Iterator<Item = (&'a Written, Role)>) -> TokenStream {
-    let is_conditional =
-        |written: &Written| written.attributes.iter().any(|attribute| attribute.path().is_ident("cfg"));
     functions
-        .filter(|(written, role)| *role == Role::Reversible && !is_conditional(written))
+        .filter(|(written, role)| *role == Role::Reversible && !written.is_absent)
         .map(|(written, _)| entry(written))
         .collect()
 }
@@ -47,12 +46,7 @@ pub fn trait_macro<'a>(
     let (name, visibility) = (&declaration.ident, &declaration.vis);
     let own = format_ident!("__reversible_{}_{:x}", name, hasher.finish());
     let export = matches!(visibility, Visibility::Public(_)).then(|| quote!(#[macro_export]));
-    let cfgs: TokenStream = declaration
-        .attrs
-        .iter()
-        .filter(|attribute| attribute.path().is_ident("cfg"))
-        .map(ToTokens::to_token_stream)
-        .collect();
+    let cfgs = gates(&declaration.attrs);
     let checks = (!provided.is_empty()).then(|| quote!($($unhidden)*! { $ty #provided } $($if_provided)*));
     quote! {
         #cfgs #[doc(hidden)] #[allow(unused_macros, non_local_definitions, edition_2024_expr_fragment_specifier)] #export

@@ -232,3 +232,8 @@ pub fn advances_by_reference(name: &str) -> bool {
     ];
     NAMES.contains(&name)
 }
+
+/// Whether the standard change of this name takes a closure, of a generic type.
+pub fn takes_a_closure(name: &str) -> bool {
+    name.starts_with("retain") || ["_by", "_if", "_key", "_with"].iter().any(|end| name.ends_with(end))
+}

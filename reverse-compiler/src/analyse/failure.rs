@@ -4,62 +4,85 @@
 //! on entry. After any other wrong guess the function runs as written, with a copy of each field that it changes.
 
 use super::Plan;
-use crate::ir::{Claim, Place};
+use crate::ir::{Claim, Key, Place};
+use std::collections::HashSet;
 
 pub struct Failure {
     /// The fields that the guess itself is about.
     pub fields: Vec<Place>,
     pub runs_as_written: bool,
-    /// All that is then copied.
-    pub copied: Vec<Place>,
 }
 
-/// The fields of parameters that hold the places, none within another. Only these are known to be reached without
-/// a `Deref`.
-fn outer_fields<'p>(places: impl IntoIterator<Item = &'p Place>) -> Vec<Place> {
-    let mut fields: Vec<Place> = Vec::new();
-    for field in places.into_iter().flat_map(Place::enclosing_fields) {
-        let field = field.prefix(field.projections.len().min(1));
-        if !fields.iter().any(|outer| field.lies_within(outer)) {
-            fields.retain(|inner| !inner.lies_within(&field));
-            fields.push(field);
+/// Parameters and their own fields, none within another. Only these are known to be reached without a `Deref`.
+#[derive(Default)]
+pub struct Fields {
+    pub places: Vec<Place>,
+    keys: HashSet<Key>,
+    parameters: HashSet<usize>,
+}
+
+impl Fields {
+    fn around<'p>(places: impl IntoIterator<Item = &'p Place>) -> Self {
+        let mut all: Vec<_> = places.into_iter().flat_map(Place::enclosing_fields).collect();
+        all.sort_by_key(|field| !field.projections.is_empty());
+        let mut fields = Self::default();
+        for field in all.into_iter().map(|field| field.prefix(field.projections.len().min(1))) {
+            if !fields.cover(&field) {
+                fields.parameters.extend(field.keys().iter().map(|key| key.parameter));
+                fields.keys.extend(field.keys());
+                fields.places.push(field);
+            }
         }
+        fields
     }
-    fields
+
+    /// `field` is a parameter or its own field.
+    pub fn cover(&self, field: &Place) -> bool {
+        let whole = |key: &Key| Key { parameter: key.parameter, fields: Vec::new() };
+        field.keys().iter().all(|key| self.keys.contains(key) || self.keys.contains(&whole(key)))
+    }
+
+    fn overlap(&self, field: &Place) -> bool {
+        self.cover(field) || field.as_parameter().is_some_and(|whole| self.parameters.contains(&whole))
+    }
 }
 
 pub struct Failures<'a> {
     plan: &'a Plan<'a>,
     /// The fields that the function changes or borrows mutably.
-    pub changed: Vec<Place>,
+    pub changed: Fields,
     /// Those, and the ones that its inverse reads.
-    touched: Vec<Place>,
+    touched: Fields,
 }
 
 impl<'a> Failures<'a> {
     pub fn of(plan: &'a Plan<'a>) -> Self {
         let changed = plan.body.flow.effects().flat_map(|(_, effect)| effect.change.places());
-        let changed = outer_fields(changed.chain(&plan.body.borrowed));
-        Self { plan, touched: outer_fields(changed.iter().chain(&plan.reads)), changed }
+        let changed = Fields::around(changed.chain(&plan.body.borrowed));
+        Self { plan, touched: Fields::around(changed.places.iter().chain(&plan.reads)), changed }
     }
 
     /// `None` if nothing relies on the claim.
     pub fn of_claim(&self, claim: &Claim) -> Option<Failure> {
         let (fields, runs_as_written) = match claim {
             Claim::Reads(places, _) => {
-                let fields = outer_fields(places);
-                let is_touched =
-                    fields.iter().any(|field| self.touched.iter().any(|other| other.overlaps(field)));
+                let fields = Fields::around(places).places;
+                let is_touched = fields.iter().any(|field| self.touched.overlap(field));
                 (fields, is_touched)
             }
-            Claim::HasInverse(places) => {
-                return Some(Failure { fields: Vec::new(), runs_as_written: false, copied: places.clone() });
-            }
-            Claim::Replays(items) if !self.plan.replayed.iter().any(|used| used.is(items)) => return None,
-            Claim::Spares(_, place) => (outer_fields([place]), true),
-            Claim::Replays(_) | Claim::Holds(_) => (Vec::new(), true),
+            Claim::HasInverse(_) => (Vec::new(), false),
+            Claim::Replays(formula, _) if !self.plan.evaluates(formula) => return None,
+            Claim::Spares(_, place) => (Fields::around([place]).places, true),
+            Claim::Replays(..) | Claim::Holds(_) => (Vec::new(), true),
         };
-        let copied = outer_fields(self.changed.iter().filter(|_| runs_as_written).chain(&fields));
-        Some(Failure { fields, runs_as_written, copied })
+        Some(Failure { fields, runs_as_written })
+    }
+
+    /// All that is copied after the failure of the claim.
+    pub fn copied<'f>(&'f self, claim: &'f Claim, failure: &'f Failure) -> impl Iterator<Item = &'f Place> {
+        let at_the_call = if let Claim::HasInverse(places) = claim { &places[..] } else { &[] };
+        let own = failure.fields.iter().filter(|field| !self.changed.cover(field));
+        let changed = if failure.runs_as_written { &self.changed.places[..] } else { &[] };
+        at_the_call.iter().chain(own).chain(changed)
     }
 }

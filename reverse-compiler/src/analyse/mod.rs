@@ -19,7 +19,7 @@ use crate::ir::{
 };
 use crate::signature::Kind;
 use replay::Writes;
-use std::collections::HashMap;
+use std::collections::{HashMap, HashSet};
 use syn::Error;
 use typing::Context;
 
@@ -46,8 +46,8 @@ pub struct Plan<'a> {
     pub needed: Vec<bool>,
     /// The places in state that the inverse reads.
     pub reads: Vec<Place>,
-    /// What the inverse goes through again for its items.
-    pub replayed: Vec<Formula>,
+    /// The terms whose values the inverse computes, by address.
+    evaluated: HashSet<*const Term>,
     /// References that some caller in the block cannot give the inverse again, as `(function, parameter)`.
     pub lost_arguments: Vec<(usize, usize)>,
     pub errors: Vec<Error>,
@@ -75,7 +75,7 @@ impl<'a> Plan<'a> {
                 })
                 .collect(),
             reads: Vec::new(),
-            replayed: Vec::new(),
+            evaluated: HashSet::new(),
             lost_arguments: Vec::new(),
             errors: Vec::new(),
             unavailable,
@@ -92,8 +92,12 @@ impl<'a> Plan<'a> {
             let LoopPlan { items, fixed, item_used, .. } = plan.loops[id].clone();
             match items.filter(|_| fixed || item_used) {
                 Some(items) => {
+                    let is_used = item_used || plan.evaluates(&items);
                     plan.uses(&items);
-                    plan.replayed.extend(item_used.then_some(items));
+                    if !is_used {
+                        // Only their number counts.
+                        plan.evaluated.remove(&std::ptr::from_ref(items.term()));
+                    }
                 }
                 None => plan.loops[id].items = None,
             }
@@ -203,13 +207,19 @@ impl<'a> Plan<'a> {
             })
     }
 
+    pub fn evaluates(&self, formula: &Formula) -> bool {
+        self.evaluated.contains(&std::ptr::from_ref(formula.term()))
+    }
+
     /// Records that the inverse evaluates a formula.
     fn uses(&mut self, formula: &Formula) {
+        formula.walk(&mut |term| {
+            self.evaluated.insert(term);
+        });
         formula.walk(&mut |term| match term {
             Term::Parameter(index) => self.needed[*index] = true,
             Term::Item(id) => self.loops[*id].item_used = true,
             Term::Pass(pace) | Term::Zipped(_, pace) => {
-                self.replayed.extend(term.parts().into_iter().cloned());
                 pace.get().into_iter().for_each(|id| self.loops[id].pass_used = true)
             }
             Term::Read { place, .. } => self.reads.push(place.clone()),

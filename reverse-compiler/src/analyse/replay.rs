@@ -83,8 +83,13 @@ impl Plan<'_> {
                             .map(|id| &flow.loops[id])
                             .filter(|later| later.header >= *since);
                         let during = *since..=begun_since.map(|later| later.last).fold(through, PointId::max);
-                        let is_saved =
-                            |key: &Key| self.body.snapshots.iter().any(|snapshot| snapshot.overlaps(key));
+                        let is_saved = |key: &Key| {
+                            self.body
+                                .snapshots
+                                .iter()
+                                .chain(&self.body.unsteady)
+                                .any(|snapshot| snapshot.overlaps(key))
+                        };
                         !place.keys().iter().any(|key| is_saved(key) || self.writes.any(key, &during))
                     }
                     _ => true,

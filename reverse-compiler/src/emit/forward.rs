@@ -235,7 +235,7 @@ impl Filler<'_> {
             }
             Action::Evaluate(expr) => self.statement(expr, true, lines),
             Action::Prove(check) if self.proving => lines.push(verbatim(check.clone())),
-            Action::Seal(call, exit) if self.proving => lines.push(verbatim(self.sealed(call, exit))),
+            Action::Seal(trial) if self.proving => lines.push(verbatim(self.emitter.trial(trial))),
             Action::Try(code) if self.proving => {
                 let (never, code) = (runtime.apply("never", Span::call_site()), self.filled(code));
                 lines.push(verbatim(quote!(#never!(#code);)));

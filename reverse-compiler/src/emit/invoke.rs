@@ -7,7 +7,7 @@
 use super::Emitter;
 use super::fallback::{Reached, fallback};
 use super::forward::Filler;
-use crate::ir::{Call, Callee, Change, Invocation, Mirror, Order, Passing, Takes, Tried};
+use crate::ir::{Call, Callee, Change, Invocation, Mirror, Order, Passing, Takes};
 use crate::methods;
 use crate::names::{generated_at, suffixed};
 use crate::syntax;
@@ -42,7 +42,7 @@ impl Ahead {
 
 impl<'a> Filler<'a> {
     pub(super) fn invocation(&mut self, call: &Invocation) -> Expr {
-        match &call.guess {
+        match &call.exists {
             Some(guess) if !self.emitter.setting.folded => self.tried(call, guess),
             _ => self.direct(call),
         }
@@ -58,6 +58,8 @@ impl<'a> Filler<'a> {
     fn direct(&mut self, call: &Invocation) -> Expr {
         let receiver = call.receiver.as_ref().map(|(place, order)| (self.filled(place), *order));
         let is_known = self.helper(call).is_some_and(|helper| helper.known.is_some());
+        let of_state = self.helper(call).is_none_or(|helper| matches!(helper.callee, Callee::Method(_)));
+        let place = receiver.as_ref().map(|(place, _)| place.clone()).filter(|_| of_state && !is_known);
         let receiver = receiver.map(|(place, order)| match (syntax::bare(&place), order) {
             (Expr::Unary(pointer), _)
                 if syntax::variable_of(&pointer.expr).is_some_and(|name| name == "self") =>
@@ -72,19 +74,28 @@ impl<'a> Filler<'a> {
             Passing::State(_, expected) if self.proving => self.filled(expected),
             other => self.filled(other.expr()),
         });
-        let arguments = arguments.collect();
-        let called =
-            self.generated(call, receiver, arguments, syntax::name(&self.emitter.plan.body.variables.tape));
-        if !self.proving || !matches!(call.form, Mirror::Lend { .. }) {
-            return called;
-        }
+        let arguments: Vec<_> = arguments.collect();
+        let (items, tape) =
+            (arguments.first().cloned(), syntax::name(&self.emitter.plan.body.variables.tape));
+        let called = self.generated(call, receiver, arguments, tape);
+        let Some(place) = place.filter(|_| self.proving) else { return called };
+        let (runtime, at, result) =
+            (self.emitter.runtime, call.name.span(), local("result", call.name.span()));
+        let [followed, unknown] = ["followed", "unknown"].map(|item| runtime.proof(item, at));
+        let (meant, after) =
+            (self.check_meant(call, &place, items.as_ref(), &result), runtime.apply("after", at));
         // Only the methods that lend have a fallback here.
-        let followed = self.emitter.runtime.proof("followed", call.name.span());
-        Expr::Verbatim(quote_spanned!(generated_at(call.name.span())=> #followed!(#called)))
+        let called = match call.form {
+            Mirror::Lend { .. } => quote_spanned!(generated_at(at)=> #followed!(#called)),
+            _ => called.into_token_stream(),
+        };
+        Expr::Verbatim(
+            quote_spanned!(generated_at(at)=> #after({ let #result = #unknown::<()>(); #meant }, #called)),
+        )
     }
 
     /// The receiver as a reference to exactly the type whose method is meant.
-    fn reached(&self, call: &Invocation, place: &Expr) -> Expr {
+    pub(super) fn reached(&self, call: &Invocation, place: &Expr) -> Expr {
         let is_shared =
             self.helper(call).is_some_and(|helper| matches!(helper.callee, Callee::SharedMethod(_)));
         let span = syntax::span_of(place);
@@ -141,7 +152,7 @@ impl<'a> Filler<'a> {
         }
     }
 
-    fn tried(&mut self, call: &Invocation, guess: &Tried) -> Expr {
+    fn tried(&mut self, call: &Invocation, guess: &Ident) -> Expr {
         let (runtime, at) = (self.emitter.runtime, call.name.span());
         let span = generated_at(at);
         let [witness, type_of, never, then, ran, evaluated] =
@@ -180,7 +191,7 @@ impl<'a> Filler<'a> {
                 arguments.extend(lent.last().cloned().map(syntax::borrow_mut));
             } else if let Expr::Closure(closure) = syntax::bare(&value) {
                 // Only the call itself can give a closure its signature.
-                let (telling, parameters) = self.telling_types(closure, &name);
+                let (telling, parameters) = self.telling_types(call, closure, &name);
                 untyped[index] = parameters.len();
                 hints.extend(parameters);
                 typed.push(telling);
@@ -218,17 +229,31 @@ impl<'a> Filler<'a> {
         let complete = call.form.point().map(|point| self.completion(point)).unwrap_or_default();
         let copied = receiver.as_ref().filter(|_| !is_shared);
         let copies = call.form.point().map(|_| self.copies(copied, &lent, &missing, &changes));
-        let checks =
-            self.proving.then(|| self.checks(call, guess, copied, &arguments, [&result, &missing, &changes]));
+        let checks = self.proving.then(|| {
+            let meant = copied.map(|place| self.check_meant(call, place, arguments.first(), &result));
+            TokenStream::from_iter(
+                [self.check_exists(call, guess, [&missing, &changes])].into_iter().chain(meant),
+            )
+        });
         let as_written = self.as_written(call, receiver.map(|place| call.as_written(place)), arguments);
         let (names, types, values) = (nested(&ahead.names), nested(&ahead.types), nested(&ahead.values));
         let site = runtime.proof("site", at);
+        let is_free = self.helper(call).is_some_and(|helper| matches!(helper.callee, Callee::Free(_)));
+        let refusal =
+            call.form.point().filter(|_| is_free && !self.proving && self.emitter.refuses_strangers()).map(
+                |point| {
+                    let (identities, refuse) =
+                        (self.emitter.identities(point), runtime.proof("refuse_stranger", at));
+                    witnesses.extend(identities.clone());
+                    quote!(#refuse(#(#identities),*);)
+                },
+            );
         // The proof goes on with what the user's own call lends, on which methods are looked up as they were.
         let selected =
             Ident::new(if self.proving && call.form.point().is_none() { "written" } else { "result" }, span);
         Expr::Verbatim(quote_spanned! {span=>
             (match #evaluated(
-                { let #changes = #site(0); #(let #witnesses = #witness();)* #never!(#typing); #types },
+                { let #changes = #site(0); #(let #witnesses = #witness();)* #never!(#typing); #refusal #types },
                 #values,
             ) {
                 #names => {
@@ -249,9 +274,16 @@ impl<'a> Filler<'a> {
     }
 
     /// A closure that gives the types of its parameters to witnesses, unless they are written out.
-    fn telling_types(&self, closure: &ExprClosure, argument: &Ident) -> (Expr, Vec<Ident>) {
+    fn telling_types(
+        &self,
+        call: &Invocation,
+        closure: &ExprClosure,
+        argument: &Ident,
+    ) -> (Expr, Vec<Ident>) {
         let mut telling = closure.clone();
-        if closure.inputs.iter().all(|input| matches!(input, Pat::Type(_))) {
+        // That would keep one which captures nothing from becoming a function pointer.
+        let may_be_pointer = !call.has_captures && !methods::takes_a_closure(&call.name.to_string());
+        if may_be_pointer || closure.inputs.iter().all(|input| matches!(input, Pat::Type(_))) {
             return (Expr::Closure(telling), Vec::new());
         }
         let at = argument.span();
@@ -281,7 +313,7 @@ impl<'a> Filler<'a> {
     /// The call that never runs. In the proof it also shows which function a path means.
     fn typing(&self, call: &Invocation, receiver: Option<Expr>, arguments: Vec<Expr>) -> TokenStream {
         match (self.helper(call).map(|helper| &helper.callee), call.form.point()) {
-            (Some(Callee::Free(path)), Some(point)) if self.proving => {
+            (Some(Callee::Free(path)), Some(point)) if self.proving || self.emitter.refuses_strangers() => {
                 let [function, forms] = self.emitter.identities(point);
                 let forms_of = self.emitter.forms_of(path, call.name.span());
                 quote!(#forms.is(#forms_of); #function.is(#path)(#(#arguments),*))
@@ -321,51 +353,6 @@ impl<'a> Filler<'a> {
         });
         quote!(#(let #names = #copies;)* #receiver #(#tape.push(#names);)*)
     }
-
-    fn checks(
-        &self,
-        call: &Invocation,
-        Tried { exists, is_meant }: &Tried,
-        receiver: Option<&Expr>,
-        arguments: &[Expr],
-        [result, missing, changes]: [&Ident; 3],
-    ) -> TokenStream {
-        let (name, runtime) = (&call.name, self.emitter.runtime);
-        let only_receiver = call.form.point().is_some()
-            && call.arguments.iter().all(|argument| matches!(argument, Passing::Value(_)));
-        // A method without an inverse may point a mutable alias elsewhere.
-        let repointed = call.may_repoint.then(|| quote!(#missing.and(#changes).mark(#is_meant);));
-        let annotated =
-            call.form.point().filter(|point| self.emitter.plan.body.locally_named.contains(point));
-        let annotated = annotated.zip(receiver).map(|(point, place)| {
-            let ([function, _], marker) = (self.emitter.identities(point), call.marker());
-            let (never, receiver) = (runtime.apply("never", name.span()), self.reached(call, place));
-            quote!(#never!(#function.is(#receiver.#marker()));)
-        });
-        let repointed = quote!(#annotated #repointed);
-        let exists = match only_receiver {
-            true => quote!(#repointed #missing.and(#changes).mark(#exists);),
-            false => quote!(#repointed #missing.mark(#exists);),
-        };
-        let Some(place) = receiver.filter(|_| !matches!(call.form, Mirror::Lend { iterates: true, .. }))
-        else {
-            return exists;
-        };
-        let [unrivalled, type_of] = ["unrivalled", "type_of"].map(|item| runtime.proof(item, name.span()));
-        let (never, marker) = (runtime.apply("never", name.span()), call.marker());
-        let generics = (0..arguments.len()).map(|at| format_ident!("A{at}"));
-        let sliced = methods::is_of_a_slice(&name.to_string()).then(|| quote!(, sliced));
-        let appends =
-            arguments.first().filter(|_| name == "extend" && matches!(call.form, Mirror::Standard(..)));
-        let appends = appends.map(|items| {
-            let receiver = self.reached(call, place);
-            quote!(#type_of(#receiver).extended_by(#type_of(&#items)).check_appends(#is_meant);)
-        });
-        quote_spanned! {generated_at(name.span())=>
-            #exists
-            #never!(#appends #unrivalled!(#is_meant, #result, #place, #name(#(#generics)*), #marker #sliced));
-        }
-    }
 }
 
 impl Emitter<'_> {
@@ -373,6 +360,11 @@ impl Emitter<'_> {
     pub(super) fn marker(&self, method: &Ident, may_be_annotated: bool) -> Option<TokenStream> {
         let marker = suffixed(method, "__receiver");
         (may_be_annotated && !self.setting.folded).then(|| quote!(, #marker))
+    }
+
+    /// Whether no copy may stand in for a function that hides an annotated one.
+    pub(super) fn refuses_strangers(&self) -> bool {
+        !self.can_copy() || self.plan.function.options.no_copies
     }
 
     /// The witnesses of the function that a path means, and of the type of its generated forms.

@@ -1,6 +1,7 @@
 //! From a [`Plan`] to tokens. Nothing here can fail.
 
 mod call;
+mod callee;
 mod fallback;
 mod forms;
 mod forward;
@@ -11,6 +12,7 @@ mod invoke;
 mod logging;
 mod place;
 mod proof;
+mod trial;
 mod undo_change;
 mod verdict;
 

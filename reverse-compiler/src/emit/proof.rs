@@ -6,16 +6,13 @@
 use super::Emitter;
 use super::forward::Filler;
 use super::place::Path;
-use crate::ir::cause::{Cause, HIDDEN_CODE, LOCAL_ITEM, OTHER_ORDER, OTHER_PLACE};
-use crate::ir::{
-    Agreement, Base, Call, Callee, Change, Claim, Exit, Guess, Key, Place, Projection, Witnessed,
-};
+use crate::ir::cause::{Cause, HIDDEN_CODE, LOCAL_ITEM, NOT_OPTIONAL, OTHER_ORDER, OTHER_PLACE};
+use crate::ir::{Agreement, Base, Call, Callee, Change, Claim, Guess, Key, Place, Projection, Witnessed};
 use crate::names::generated_at;
 use crate::signature::{Kind, Parameter};
 use proc_macro2::{Span, TokenStream};
 use quote::{format_ident, quote, quote_spanned};
 use std::collections::HashSet;
-use syn::Expr;
 
 /// What is asked of a place besides the way to it.
 #[derive(Clone, Copy)]
@@ -24,6 +21,7 @@ enum Question<'a> {
     /// As `Through`, for a receiver on which rustc looks the method up by itself.
     Receiver,
     Primitive,
+    Option,
     Agrees(&'a Witnessed),
     /// Whether it has the annotated method that it has where the call stands, which the witness tells.
     Annotated(&'a Call, &'a syn::Ident),
@@ -61,6 +59,7 @@ impl Emitter<'_> {
             .witnesses
             .iter()
             .for_each(|found| checks.place(&found.place, Some(Question::Agrees(found))));
+        plan.body.options.iter().for_each(|place| checks.place(place, Some(Question::Option)));
         checks.apart(plan.reads.iter(), changed.iter().copied());
         checks.apart(changed.iter().copied(), plan.reads.iter());
 
@@ -83,7 +82,7 @@ impl Emitter<'_> {
             }
             if let Callee::Free(_) = call.callee {
                 identities.push(forms.clone());
-                functions.push([function.clone(), forms]);
+                functions.extend((!self.refuses_strangers()).then(|| [function.clone(), forms]));
             }
             identities.push(function);
         }
@@ -157,30 +156,6 @@ impl Emitter<'_> {
     }
 }
 
-impl Filler<'_> {
-    pub(super) fn sealed(&mut self, call: &Expr, exit: &Exit) -> TokenStream {
-        let (Emitter { plan, runtime, .. }, span) =
-            (self.emitter, generated_at(crate::syntax::span_of(call)));
-        let [returned, unknown, sealed] =
-            ["returned", "unknown", "AMacroMustNotHideAReturn"].map(|item| runtime.proof(item, span));
-        let (call, diverged, signature) =
-            (self.filled(call), runtime.undo("diverged", span), &plan.function.signature);
-        let output = match &signature.output {
-            Some(_) if signature.has_opaque_output() => quote!(_),
-            Some(output) => quote!(#output),
-            None => quote!(()),
-        };
-        let (ty, check) = match exit {
-            Exit::Never => (sealed, quote!()),
-            Exit::Logged => (output, quote!()),
-            Exit::Guessed(guess) => {
-                (quote!(_), quote_spanned!(span=> .check_no_exit(#unknown::<#output>(), #guess)))
-            }
-        };
-        quote_spanned!(span=> if false { #returned(|| -> #ty { #call; #diverged() }) #check; #diverged() })
-    }
-}
-
 impl Checks<'_> {
     /// `steps` is given the name of the guess that they are to mark.
     fn add(&mut self, cause: Cause, span: Span, steps: impl FnOnce(&mut Self, &syn::Ident) -> TokenStream) {
@@ -225,6 +200,7 @@ impl Checks<'_> {
             self.direct_field(&place.prefix(1));
         }
         let cause = match question {
+            Some(Question::Option) => NOT_OPTIONAL,
             Some(Question::Primitive) => OTHER_ORDER,
             Some(Question::Annotated(..)) => LOCAL_ITEM,
             Some(Question::Agrees(found)) if found.agreement != Agreement::Parameter => OTHER_PLACE,
@@ -303,6 +279,7 @@ impl Checks<'_> {
                 let marker = crate::names::suffixed(&call.name, "__receiver");
                 quote_spanned!(at=> #type_of(&#receiver!(#place, #marker).#marker()).beside(#there).check_same(#guess);)
             }
+            Question::Option => quote_spanned!(at=> #type_of(#receiver!(#place)).check_option(#guess);),
             Question::Primitive => quote_spanned!(at=> #ty.check_primitive(#guess);),
             Question::Agrees(Witnessed { name, agreement: Agreement::Same, .. }) => {
                 quote_spanned!(at=> #ty.beside(#name).check_same(#guess);)

@@ -74,12 +74,14 @@ impl Emitter<'_> {
             (Projection::Part { method, argument, optional, .. }, key) => {
                 let argument = argument.as_ref().map(|_| key.unwrap_or_else(|| quote!(#tape.pop_count())));
                 let (any, name) = (argument.as_ref().map(|_| quote!(0)), method.to_string());
-                let written = Ident::new(&name.trim_end_matches("__lend").replace("content", "as_mut"), span);
-                (
-                    quote!(#method(#argument)),
-                    quote!(#container.#written(#any)),
-                    optional.then(|| present.clone()),
-                )
+                let written = Ident::new(name.trim_end_matches("__lend"), span);
+                // A user's `as_mut` may lend anything, so the type of an option's content is asked another way.
+                let as_written = if written == "content" {
+                    quote_spanned!(span=> ::core::option::Option::Some(#container.get_or_insert(#diverged())))
+                } else {
+                    quote!(#container.#written(#any))
+                };
+                (quote!(#method(#argument)), as_written, optional.then(|| present.clone()))
             }
             (Projection::Content { .. }, _) => return quote_spanned!(span=> #content(#borrowed)),
             (Projection::Element { .. }, Some(key)) => {

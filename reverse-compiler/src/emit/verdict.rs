@@ -6,6 +6,7 @@ use crate::ir::{Base, Claim, Guess, Place};
 use crate::names::generated_at;
 use proc_macro2::{Span, TokenStream};
 use quote::{format_ident, quote, quote_spanned};
+use std::collections::HashMap;
 
 struct Outcome<'a> {
     guess: &'a Guess,
@@ -17,13 +18,14 @@ impl Emitter<'_> {
     pub(super) fn verdict(&self, guesses: &[Guess], strangers: &[TokenStream]) -> TokenStream {
         let (plan, site) = (self.plan, Span::call_site());
         let failures = Failures::of(plan);
-        let changed = &failures.changed;
+        let changed = &failures.changed.places;
         let outcomes = guesses
             .iter()
             .filter_map(|guess| Some(Outcome { guess, failure: failures.of_claim(&guess.claim)? }));
         let outcomes: Vec<_> = outcomes.collect();
         let names: Vec<_> = outcomes.iter().map(|outcome| &outcome.guess.name).collect();
-        let (settled, complaints) = (quote!(#(let #names = #names.settled();)*), self.complaints(&outcomes));
+        let (settled, complaints) =
+            (quote!(#(let #names = #names.settled();)*), self.complaints(&outcomes, &failures));
         if !self.can_copy() {
             return quote!(#settled #complaints);
         }
@@ -32,34 +34,32 @@ impl Emitter<'_> {
         let [proved, action, type_of] =
             ["Proved", "Copies", "type_of"].map(|item| self.runtime.proof(item, site));
         // One statement each, since a long chain of calls would exhaust rustc's stack.
-        let any = |name: &syn::Ident, wanted: &dyn Fn(&Outcome) -> bool| {
-            let failures =
-                outcomes.iter().filter(|outcome| wanted(outcome)).map(|outcome| &outcome.guess.name);
+        let any = |name: &syn::Ident, guesses: &[&Guess]| {
+            let failures = guesses.iter().map(|guess| &guess.name);
             quote!(let #name = #proved; #(let #name = #name.or(#failures);)*)
         };
-        let mut fields = changed.clone();
-        for field in outcomes.iter().flat_map(|outcome| &outcome.failure.fields) {
-            let is_new = !fields.iter().any(|known| known.keys() == field.keys());
-            fields.extend(is_new.then(|| field.clone()));
+        // Each field that may be copied, and for one that is only read the guesses that say so.
+        let mut fields: Vec<(&Place, Vec<&Guess>)> =
+            changed.iter().map(|field| (field, Vec::new())).collect();
+        let mut positions = HashMap::new();
+        for Outcome { guess, failure } in &outcomes {
+            for field in failure.fields.iter().filter(|field| !failures.changed.cover(field)) {
+                let at = *positions.entry(field.keys()).or_insert(fields.len());
+                fields.extend((at == fields.len()).then_some((field, Vec::new())));
+                fields[at].1.push(guess);
+            }
         }
-        let (mut needs, mut made, mut saved, mut restored) = (quote!(), quote!(), quote!(), quote!());
-        for (at, field) in fields.iter().enumerate() {
+        let (mut needs, mut made, mut saved, mut restored) = (quote!(), quote!(), quote!(), Vec::new());
+        for (at, (field, readers)) in fields.into_iter().enumerate() {
             let (is_changed, place) = (at < changed.len(), self.field_path(field));
             let [need, copy] =
                 ["need", "copy"].map(|name| format_ident!("__{name}_{at}", span = Span::mixed_site()));
-            let names_it =
-                |outcome: &Outcome| outcome.failure.fields.iter().any(|own| own.keys() == field.keys());
-            let is_covered = changed.iter().any(|outer| field.lies_within(outer));
-            if is_covered && !is_changed {
-                continue;
-            }
-            let culprit = outcomes.iter().find(|outcome| names_it(outcome)).filter(|_| !is_changed);
-            let span = generated_at(culprit.map_or(field.span, |outcome| outcome.guess.span));
+            let span = generated_at(readers.first().map_or(field.span, |guess| guess.span));
             let (wanted, entered) = if is_changed {
                 needs.extend(quote!(let #need = #as_written;));
                 (quote!(#need.failed() || #stranger), quote!())
             } else {
-                needs.extend(any(&need, &names_it));
+                needs.extend(any(&need, &readers));
                 let direct = self.is_direct_field(field);
                 (quote!(#need.failed()), quote!(#need.enter(); #direct))
             };
@@ -68,10 +68,12 @@ impl Emitter<'_> {
             let copied = quote!(#entered ::core::option::Option::Some(#type_of(&#place).copy_of(&#place)));
             made.extend(quote!(let #copy = if #wanted { #copied } else { ::core::option::Option::None };));
             saved.extend(quote!(if let ::core::option::Option::Some(#copy) = #copy { #tape.push(#copy); }));
-            restored =
-                quote!(if #wanted { #entered #type_of(&#place).put_back(&mut #place, #tape); } #restored);
+            restored.push(quote!(if #wanted { #entered #type_of(&#place).put_back(&mut #place, #tape); }));
         }
-        let whole = any(as_written, &|outcome| outcome.failure.runs_as_written);
+        restored.reverse();
+        let whole =
+            outcomes.iter().filter(|outcome| outcome.failure.runs_as_written).map(|outcome| outcome.guess);
+        let whole = any(as_written, &Vec::from_iter(whole));
         quote! {
             #settled #complaints #whole
             let #stranger = false #(|| #strangers)*;
@@ -79,7 +81,7 @@ impl Emitter<'_> {
             match #copies {
                 #action::Leave => {}
                 #action::Save => { #made #saved }
-                #action::Restore => { #restored }
+                #action::Restore => { #(#restored)* }
             }
             #as_written.failed() || #stranger
         }
@@ -97,7 +99,7 @@ impl Emitter<'_> {
     }
 
     /// A warning for each copy that is made, or an error where none may be.
-    fn complaints(&self, outcomes: &[Outcome]) -> TokenStream {
+    fn complaints(&self, outcomes: &[Outcome], failures: &Failures) -> TokenStream {
         let (function, unproved) = (self.plan.function, self.runtime.proof("Unproved", Span::call_site()));
         let forbids = function.options.no_copies;
         let written = self
@@ -113,17 +115,19 @@ impl Emitter<'_> {
             (
                 quote!(#name),
                 *span,
-                is_allowed.then(|| claim.warning(&outcome.failure.copied, whole, &function.signature)),
+                is_allowed.then(|| {
+                    claim.warning(failures.copied(claim, &outcome.failure), whole, &function.signature)
+                }),
             )
         });
-        let (mut notes, mut uses): (Vec<String>, _) = (Vec::new(), quote!());
+        let (mut notes, mut positions, mut uses) = (Vec::new(), HashMap::new(), quote!());
         for (verdict, span, note) in written.filter(|_| !forbids).chain(guessed) {
             let (at, without_copy) = (generated_at(span), self.runtime.proof("without_copy", span));
             let Some(note) = note else {
                 uses.extend(quote_spanned!(at=> #without_copy(#verdict);));
                 continue;
             };
-            let index = notes.iter().position(|known| *known == note).unwrap_or(notes.len());
+            let index = *positions.entry(note.clone()).or_insert(notes.len());
             notes.extend((index == notes.len()).then_some(note));
             let method = copy_method(index, span);
             uses.extend(quote_spanned!(at=> #verdict.#method();));

@@ -5,7 +5,7 @@ use super::changes::Charge;
 use super::places::Typed;
 use super::scopes::{segments, text};
 use super::types::{Setting, Ty};
-use crate::analyse::{Failure, Failures};
+use crate::analyse::Failures;
 use crate::ir::cause::HIDDEN_CODE;
 use crate::ir::{Claim, Place, Projection, Reader};
 use crate::signature::takes_mutable_reference;
@@ -49,7 +49,8 @@ impl Typed<'_> {
         };
         let places: Vec<Place> = receiver.into_iter().chain(lent.iter().copied()).cloned().collect();
         receiver.is_none_or(is_copied).then(|| {
-            let warning = Claim::HasInverse(Vec::new()).warning(&places, None, &self.plan.function.signature);
+            let warning =
+                Claim::HasInverse(Vec::new()).warning(places.iter(), None, &self.plan.function.signature);
             self.copies(&places, warning).and(u64::from(receiver.is_some()).into(), "that it did")
         })
     }
@@ -77,8 +78,10 @@ impl Typed<'_> {
         let (failures, wrong) =
             (Failures::of(self.plan), reads.map(|guess| (guess.span, guess.claim.clone())));
         let charges = wrong.chain(hidden).filter_map(|(span, claim)| {
-            let Failure { copied, runs_as_written, .. } = failures.of_claim(&claim)?;
-            let warning = claim.warning(&copied, runs_as_written.then_some(&signature.name), signature);
+            let failure = failures.of_claim(&claim)?;
+            let copied: Vec<_> = failures.copied(&claim, &failure).cloned().collect();
+            let warning =
+                claim.warning(copied.iter(), failure.runs_as_written.then_some(&signature.name), signature);
             Some((span, self.copies(&copied, warning)))
         });
         charges.collect()

@@ -54,19 +54,27 @@ causes! {
     NO_FORM: "this call has no inverse",
         "put `#[reversible]` on the function (for a `BinaryHeap`, use `PriorityQueue`)";
     NOT_REPLAYABLE: "this may give other items when the inverse goes through it again", "bind it with `let mut` first";
+    OPEN_TYPE: "the inverse may take the number beside this operator of yours for another type", "give the number's variable a type";
     AROUND_COPY: "this changes it while a part of it is copied", "avoid the other copy";
 }
 
 /// "`a` is copied" or "`a` and `b` are copied", and the option that accepts it.
-fn copied_and_accepted(places: &[Place], signature: &Signature) -> (String, String) {
+fn copied_and_accepted<'p>(
+    mut places: impl Iterator<Item = &'p Place>,
+    signature: &Signature,
+) -> (String, String) {
+    const MOST_NAMED: usize = 6;
+    let named: Vec<Place> = places.by_ref().take(MOST_NAMED).cloned().collect();
+    let has_more = places.next().is_some();
     let list = |places: Vec<Place>| {
         let mut seen = HashSet::new();
         let names = places.iter().map(|place| place.name(&signature.parameters));
         names.filter(|name| seen.insert(name.clone())).collect::<Vec<_>>()
     };
-    let (names, fields) =
-        (list(places.to_vec()), list(places.iter().flat_map(Place::enclosing_fields).collect()));
+    let (mut fields, names) = (list(named.iter().flat_map(Place::enclosing_fields).collect()), list(named));
+    fields.extend(has_more.then(|| "..".to_owned()));
     let copied = match &names[..] {
+        _ if has_more => format!("`{}` and more fields are copied", names.join("`, `")),
         [] => "nothing is copied".to_owned(),
         [only] => format!("`{only}` is copied"),
         [first @ .., last] => format!("`{}` and `{last}` are copied", first.join("`, `")),
@@ -77,21 +85,25 @@ fn copied_and_accepted(places: &[Place], signature: &Signature) -> (String, Stri
 impl Copied {
     pub fn warning(&self, signature: &Signature) -> String {
         let ((copied, accepted), Cause { reason, remedy }) =
-            (copied_and_accepted(&self.places, signature), self.cause);
+            (copied_and_accepted(self.places.iter(), signature), self.cause);
         format!("{copied} so that it can be undone, since {reason}; to avoid that, {remedy}, or {accepted}")
     }
 }
 
 impl Claim {
     /// What to say if it is wrong. `whole` is the function, if it then runs as written.
-    pub fn warning(&self, places: &[Place], whole: Option<&Ident>, signature: &Signature) -> String {
+    pub fn warning<'p>(
+        &self,
+        places: impl Iterator<Item = &'p Place>,
+        whole: Option<&Ident>,
+        signature: &Signature,
+    ) -> String {
         let (copied, accepted) = copied_and_accepted(places, signature);
         let Cause { reason, remedy } = match self {
             Self::Reads(_, Reader::Macro) => MACRO,
             Self::Reads(..) => NOT_A_READ,
             Self::HasInverse(_) => NO_FORM,
-            Self::Replays(_) => NOT_REPLAYABLE,
-            Self::Holds(cause) | Self::Spares(cause, _) => *cause,
+            Self::Holds(cause) | Self::Replays(_, cause) | Self::Spares(cause, _) => *cause,
         };
         let whole = whole.map(|name| format!(" and `{name}` runs as written")).unwrap_or_default();
         format!(

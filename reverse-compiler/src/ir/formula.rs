@@ -58,9 +58,20 @@ impl Formula {
         (size <= MAX_TERMS).then(|| Self { term: Rc::new(term), size })
     }
 
-    /// Whether it is this very formula, and not only one like it.
-    pub fn is(&self, other: &Self) -> bool {
-        Rc::ptr_eq(&self.term, &other.term)
+    /// Whether it holds a variable that may be a number whose type other code decides.
+    pub fn may_be_open(&self) -> bool {
+        match self.term() {
+            Term::Item(_) | Term::Zipped(..) => true,
+            Term::Local(value) => {
+                let mut has_literal = false;
+                value.walk(&mut |term| has_literal |= matches!(term, Term::Literal(_) | Term::Item(_)));
+                has_literal
+            }
+            term @ (Term::Unary(..) | Term::Binary(..) | Term::Borrow(_)) => {
+                term.parts().into_iter().any(Self::may_be_open)
+            }
+            _ => false,
+        }
     }
 
     pub fn term(&self) -> &Term {

@@ -19,8 +19,8 @@ pub enum Claim {
     Reads(Vec<Place>, Reader),
     /// The call has a generated form. If not, it copies these places by itself.
     HasInverse(Vec<Place>),
-    /// The inverse can go through these items again, if it needs to.
-    Replays(Formula),
+    /// The inverse gets the same from the formula, if it needs to.
+    Replays(Formula, Cause),
     /// As `Holds`, but the place may have changed if it does not.
     Spares(Cause, Place),
     Holds(Cause),
@@ -74,16 +74,13 @@ pub struct Invocation {
     /// And that is a mutable variable.
     pub may_repoint: bool,
     pub arguments: Vec<Passing>,
+    /// Each closure among them mentions a variable from outside it.
+    pub has_captures: bool,
     pub form: Mirror,
-    /// Without a guess the form must exist. With one the call runs as written if it does not.
-    pub guess: Option<Tried>,
-}
-
-pub struct Tried {
-    /// That the form exists.
-    pub exists: Ident,
-    /// That it stands for the method which the call means.
-    pub is_meant: Ident,
+    /// The guess that the form exists. If not, the call runs as written. Without this guess it must exist.
+    pub exists: Option<Ident>,
+    /// The guess that the form stands for the method which the call means.
+    pub is_meant: Option<Ident>,
 }
 
 /// When a receiver is borrowed.

@@ -17,11 +17,9 @@ pub use cause::Cause;
 pub use effect::{Argument, Call, Callee, Change, Effect, Operator};
 pub use flow::{Count, Flow, Loop, LoopId, Moment, PointId, START};
 pub use formula::{Formula, Pace, Term};
-pub use guess::{
-    Agreement, Claim, Copied, Guess, Invocation, Mirror, Order, Passing, Reader, Tried, Witnessed,
-};
+pub use guess::{Agreement, Claim, Copied, Guess, Invocation, Mirror, Order, Passing, Reader, Witnessed};
 pub use place::{Base, Choice, Key, Lender, Locator, Matched, Place, Projection, SlotId};
-pub use template::{Action, Exit, Hole, HoleId, MacroPart, hole_expr, hole_of};
+pub use template::{Action, Exit, Hole, HoleId, MacroPart, Trial, hole_expr, hole_of};
 
 use crate::names::Names;
 use proc_macro2::TokenStream;
@@ -41,10 +39,16 @@ pub struct Body {
     pub last: PointId,
     /// The places that are saved whole, and may then change at any time.
     pub snapshots: Vec<Key>,
+    /// Other places that the inverse may find changed too early.
+    pub unsteady: Vec<Key>,
     /// The places that are borrowed mutably. The way there may run code, even if nothing is then changed.
     pub borrowed: Vec<Place>,
     /// Receivers on which rustc looks a method up by itself, perhaps through a `DerefMut`.
     pub dereferenced_receivers: Vec<Place>,
+    /// Places that were taken for `Option`s.
+    pub options: Vec<Place>,
+    /// The names from outside the function that the inverse may use where a macro could have declared them anew.
+    pub outer_names: Vec<Ident>,
     /// Places whose type must be a number for the order of evaluation to be Rust's.
     pub primitive_places: Vec<Place>,
     pub expected: Vec<Expected>,

@@ -62,10 +62,23 @@ pub enum Action {
     Prove(TokenStream),
     /// The proof checks the types of this, and nothing else.
     Try(Box<Expr>),
-    /// The proof tries a macro in a closure, to see whether it has an exit that the flow lacks.
-    Seal(Box<Expr>, Exit),
+    Seal(Box<Trial>),
     /// The proof gives this witness the type of a place.
     Witness(Ident, Box<Expr>),
+}
+
+/// How the proof tries a macro that cannot be seen into.
+#[derive(Clone)]
+pub struct Trial {
+    pub written: Expr,
+    /// The call with its mentions of state watched, and the guess that a change marks.
+    pub watched: Option<(Macro, Ident)>,
+    /// Watching may make the macro match another rule. So unless it shows a change, these places stay borrowed
+    /// while the call as written is tried.
+    pub held: Vec<TokenStream>,
+    pub exit: Exit,
+    /// It is a statement.
+    pub may_declare: bool,
 }
 
 /// Whether a macro returns from the function. It may never `break`.

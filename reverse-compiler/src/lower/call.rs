@@ -1,14 +1,14 @@
 //! Calls (rule T4): of functions, and what calls of methods share with them.
 
 use super::expr::Operand;
-use super::invoke::Called;
+use super::invoke::{Called, Certainty};
 use super::shape::Shape;
 use super::{Lowering, Usage};
 use crate::block::Role;
 use crate::ir::cause::{ESCAPES, LOCAL_ITEM, LOCAL_RECEIVER, NO_INVERSE};
 use crate::ir::{Action, Argument, Call, Callee, Cause, Change, Formula, Key, Mirror, Passing, Place, Term};
 use crate::methods;
-use crate::names::generated_at;
+use crate::names::{generated_at, mentions};
 use crate::signature::{Kind, last_segment};
 use crate::syntax::{self, bare, starts_uppercase, take};
 use proc_macro2::{TokenStream, TokenTree};
@@ -47,7 +47,10 @@ impl Lowering<'_> {
         &mut self,
         arguments: impl IntoIterator<Item = &'e mut Expr>,
     ) -> Vec<Passed> {
+        let mut are_capturing = true;
         let passed = arguments.into_iter().map(|argument| {
+            are_capturing &= !matches!(bare(argument), Expr::Closure(_))
+                || mentions(argument, |word| self.scopes.find(word).is_some());
             let name = syntax::variable_of(argument).map(Ident::to_string);
             let alias = syntax::mutably_borrowed(argument).filter(|inner| {
                 let variable = syntax::variable_of(inner).and_then(|name| self.scopes.get(name));
@@ -86,7 +89,9 @@ impl Lowering<'_> {
                 effects: self.effects,
             }
         });
-        passed.collect()
+        let passed = passed.collect();
+        self.capturing_closures = are_capturing;
+        passed
     }
 
     pub(super) fn parameter_name(&self, place: &Place) -> Option<String> {
@@ -157,7 +162,9 @@ impl Lowering<'_> {
         let mut segments = path.path.segments.iter().rev().map(|segment| &segment.ident);
         let (Some(name), parent) = (segments.next(), segments.next()) else { return Shape::OPAQUE };
         let known = match parent {
-            None if path.qself.is_none() && self.can_name(name) => self.block.free(self.function, name),
+            None if path.qself.is_none() && self.declaring_macros == 0 && self.can_name(name) => {
+                self.block.free(self.function, name)
+            }
             // A `use` or a macro in the body may hide it, which only a call through its glue notices.
             None if path.qself.is_none() && !self.unnameable.contains(name) => self
                 .block
@@ -352,7 +359,11 @@ impl Lowering<'_> {
             call.arguments.extend((at > 0 || !leading).then_some(undone));
             arguments.push(passing);
         }
-        let must_exist = call.known.is_some() || call.turbofish.is_some();
+        let certainty = match (call.known, &call.turbofish) {
+            (Some(_), _) => Certainty::Known,
+            (_, Some(_)) => Certainty::Required,
+            _ => Certainty::Guessed,
+        };
         let (name, change) = (call.name.clone(), Change::Call(call));
         let borrowed: Vec<Place> = change.places().into_iter().cloned().collect();
         let of_state = receiver
@@ -369,7 +380,7 @@ impl Lowering<'_> {
             self.body.locally_named.insert(self.next_point());
         }
         let form = Mirror::Helper(self.next_point());
-        let mut expr = self.invocation(&name, receiver, arguments, form, (borrowed, must_exist));
+        let mut expr = self.invocation(&name, receiver, arguments, form, (borrowed, certainty));
         self.effect(&mut expr, Vec::new(), change, usage, span);
         expr
     }

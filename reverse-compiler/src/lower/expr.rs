@@ -5,7 +5,6 @@ use super::shape::Shape;
 use super::{Lowering, UNSAFE, Usage};
 use crate::ir::cause::{ESCAPES, PATTERN, REPOINTED};
 use crate::ir::{Claim, Formula, Hole, Locator, Place, Projection, Term, hole_of};
-use crate::names::mentions;
 use crate::signature::{Kind, last_segment};
 use crate::syntax::{self, bare, bare_mut};
 use quote::quote;
@@ -167,7 +166,18 @@ impl Lowering<'_> {
             }),
             Expr::Binary(binary) => {
                 let (left, right) = (self.read(&mut binary.left), self.read(&mut binary.right));
-                Shape::computed(left.zip(right).map(|(left, right)| Term::Binary(left, binary.op, right)))
+                let open = [&right, &left].map(|side| side.as_ref().is_some_and(Formula::may_be_open));
+                let shape = Shape::computed(
+                    left.zip(right).map(|(left, right)| Term::Binary(left, binary.op, right)),
+                );
+                if let Some(formula) = shape.formula() {
+                    for (side, _) in
+                        [&mut binary.left, &mut binary.right].into_iter().zip(open).filter(|(_, open)| *open)
+                    {
+                        self.guess_standard_operand(side, &formula, syntax::is_comparison(&binary.op));
+                    }
+                }
+                shape
             }
             Expr::Unary(unary) => {
                 Shape::computed(self.read(&mut unary.expr).map(|value| Term::Unary(unary.op, value)))
@@ -205,12 +215,6 @@ impl Lowering<'_> {
                 "`#[reversible]` does not know this syntax; move it into a function that only reads",
             ),
         }
-    }
-
-    pub(super) fn can_name(&self, code: &impl quote::ToTokens) -> bool {
-        let is_global = self.imports.is_empty() && self.declaring_macros == 0;
-        (self.unnameable.is_empty() || !mentions(code, |word| self.unnameable.contains(word)))
-            && (is_global || !mentions(code, |word| !crate::signature::is_integer_name(word)))
     }
 
     pub(super) fn read_place(&mut self, expr: &mut Expr, place: Place) -> Shape {
@@ -329,7 +333,12 @@ impl Lowering<'_> {
             }
             Operand::Other(base) => {
                 let at = self.read(&mut index.index);
-                self.within(&base, span, |base| Some(Term::Index(base, at?)))
+                let is_open = at.as_ref().is_some_and(Formula::may_be_open);
+                let element = self.within(&base, span, |base| Some(Term::Index(base, at?)));
+                if let (Operand::Other(Shape::Plain(Some(formula))), true) = (&element, is_open) {
+                    self.guess_standard_operand(&mut index.expr, formula, true);
+                }
+                element
             }
         }
     }

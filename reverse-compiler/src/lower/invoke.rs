@@ -5,16 +5,26 @@ use super::method::Receiver;
 use super::scope::{Touch, clashes};
 use super::{Lowering, Usage};
 use crate::ir::cause::{FOREIGN_LENDER, RIVALLED};
-use crate::ir::{Change, Claim, Expected, Hole, Invocation, Mirror, Order, Passing, Place, Takes, Tried};
+use crate::ir::{Change, Claim, Expected, Hole, Invocation, Mirror, Order, Passing, Place, Takes};
 use crate::names::suffixed;
 use crate::syntax::{self, bare};
-use syn::{Expr, Ident};
+use syn::{Block, Expr, Ident, Stmt};
 
 /// A receiver that has been lowered: a place in state, or for a `&self` method any value.
 pub(super) struct Called {
     pub place: Expr,
     pub order: Order,
     pub by_reference: bool,
+}
+
+/// Whether a call has a generated form.
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum Certainty {
+    /// It is in this block.
+    Known,
+    /// No fallback could stand in for it.
+    Required,
+    Guessed,
 }
 
 /// How far lowering had got before the arguments of a call.
@@ -54,33 +64,44 @@ impl Lowering<'_> {
         Called { place: if by_reference { syntax::deref(written) } else { written }, order, by_reference }
     }
 
-    /// `must_exist`: the call could not be written a second time, to run as it stands.
     pub(super) fn invocation(
         &mut self,
         name: &Ident,
         receiver: Option<Called>,
         arguments: Vec<Passing>,
         form: Mirror,
-        (borrowed, must_exist): (Vec<Place>, bool),
+        (borrowed, certainty): (Vec<Place>, Certainty),
     ) -> Expr {
         let (span, by_reference) = (name.span(), receiver.as_ref().is_some_and(|called| called.by_reference));
+        let (is_own, must_exist) = (certainty == Certainty::Known, certainty != Certainty::Guessed);
         let receiver = receiver.map(|called| (called.place, called.order));
-        if matches!(receiver, Some((_, Order::AsWritten))) && !must_exist {
+        if matches!(receiver, Some((_, Order::AsWritten))) && !is_own {
             self.body.dereferenced_receivers.extend(borrowed.first().cloned());
         }
-        let guess = (!must_exist && !matches!(receiver, Some((_, Order::AsWritten)))).then(|| {
-            let claim = match form.point() {
-                Some(_) => Claim::HasInverse(borrowed),
-                None => Claim::Holds(FOREIGN_LENDER),
-            };
-            Tried { exists: self.guess(claim, span), is_meant: self.guess(Claim::Holds(RIVALLED), span) }
+        let is_tried = !must_exist
+            && !matches!(receiver, Some((_, Order::AsWritten)))
+            && !arguments.iter().any(|argument| wraps_a_closure(argument.expr()));
+        let exists = is_tried.then(|| match form.point() {
+            Some(_) => self.guess(Claim::HasInverse(borrowed), span),
+            None => self.guess(Claim::Holds(FOREIGN_LENDER), span),
         });
-        self.body.tried.extend(form.point().filter(|_| guess.is_some()));
+        let is_meant = (receiver.is_some() && !is_own).then(|| self.guess(Claim::Holds(RIVALLED), span));
+        self.body.tried.extend(form.point().filter(|_| is_tried));
         let variable = receiver.as_ref().and_then(|(place, _)| syntax::variable_of(syntax::base_of(place)?));
         let may_repoint = by_reference
             && variable.and_then(|name| self.scopes.get(name)).is_some_and(|alias| alias.mutable);
-        let call =
-            Invocation { name: name.clone(), receiver, by_reference, may_repoint, arguments, form, guess };
+        let has_captures = self.capturing_closures;
+        let call = Invocation {
+            name: name.clone(),
+            receiver,
+            by_reference,
+            may_repoint,
+            arguments,
+            has_captures,
+            form,
+            exists,
+            is_meant,
+        };
         if call.receiver.is_some() {
             self.expect(call.marker(), 0, Takes::Nothing);
         }
@@ -101,8 +122,12 @@ impl Lowering<'_> {
         self.witness(&receiver.place, &place);
         let arguments = call.args.iter_mut().map(|argument| Passing::Value(syntax::take(argument))).collect();
         let form = Mirror::Standard(mirror, call.turbofish.take(), self.next_point());
-        let must_exist = matches!(form, Mirror::Standard(_, Some(_), _));
-        *expr = self.invocation(&name, Some(receiver), arguments, form, (vec![place.clone()], must_exist));
+        let certainty = if matches!(form, Mirror::Standard(_, Some(_), _)) {
+            Certainty::Required
+        } else {
+            Certainty::Guessed
+        };
+        *expr = self.invocation(&name, Some(receiver), arguments, form, (vec![place.clone()], certainty));
         self.effect(expr, Vec::new(), Change::Standard { place, name }, usage, span);
     }
 
@@ -117,5 +142,20 @@ pub(super) fn is_repeatable(place: &Expr) -> bool {
         (Expr::Index(_), _) => false,
         (_, Some(base)) => is_repeatable(base),
         _ => syntax::variable_of(place).is_some(),
+    }
+}
+
+/// Whether an argument is a closure within something else, which only the call itself can give its signature.
+fn wraps_a_closure(argument: &Expr) -> bool {
+    let gives = |part: &Expr| matches!(bare(part), Expr::Closure(_)) || wraps_a_closure(part);
+    let ends_in = |block: &Block| matches!(block.stmts.last(), Some(Stmt::Expr(last, None)) if gives(last));
+    match bare(argument) {
+        Expr::Block(block) => ends_in(&block.block),
+        Expr::Call(call) => call.args.len() == 1 && call.args.iter().all(gives),
+        Expr::If(choice) => ends_in(&choice.then_branch),
+        Expr::Match(choice) => choice.arms.iter().any(|arm| gives(&arm.body)),
+        Expr::Reference(reference) => gives(&reference.expr),
+        Expr::Tuple(tuple) => tuple.elems.iter().any(gives),
+        _ => false,
     }
 }

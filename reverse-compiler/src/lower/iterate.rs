@@ -6,7 +6,7 @@ use super::method::Receiver;
 use super::relocate::Relocation;
 use super::shape::{Iteration, Shape};
 use super::{Lowering, Usage};
-use crate::ir::cause::{MIXED, UNFOLLOWED};
+use crate::ir::cause::{MIXED, NOT_REPLAYABLE, RIVALLED, UNFOLLOWED};
 use crate::ir::{Action, Base, Claim, Count, Formula, Hole, Lender, Pace, Place, SlotId, Term};
 use crate::methods::{self, Lends};
 use crate::names::generated_at;
@@ -82,7 +82,7 @@ impl Lowering<'_> {
 
     fn guess_replayable(&mut self, expr: &mut Expr, items: Option<Formula>) {
         if let Some(items) = items.filter(|_| !matches!(bare(expr), Expr::Range(_))) {
-            let guess = self.guess(Claim::Replays(items), syntax::span_of(expr));
+            let guess = self.guess(Claim::Replays(items, NOT_REPLAYABLE), syntax::span_of(expr));
             self.prove("checked", expr, quote!(, check_replayable, #guess));
         }
     }
@@ -161,6 +161,10 @@ impl Lowering<'_> {
         let span = call.method.span();
         let Shape::Iterator(mut other) = self.iterable(&mut call.args[0]) else { return Shape::OPAQUE };
         self.guess_replayable(&mut call.receiver, items.clone());
+        let mut probed =
+            syntax::method_call((*call.receiver).clone(), call.method.clone(), [parse_quote!(0..0_u8)]);
+        self.guess_type(&mut probed, "check_zip", RIVALLED);
+        self.before_call.push(Action::Try(Box::new(probed)));
         // By its full name, since a `zip` of the user's could do anything with the items.
         let zip = quote_spanned!(generated_at(span)=> ::core::iter::Iterator::zip);
         *expr = syntax::call(zip, [take(&mut call.receiver), take(&mut call.args[0])], span);

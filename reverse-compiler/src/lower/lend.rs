@@ -1,11 +1,14 @@
 //! Methods that lend out part of the state, and what is then done with the `Option` or the entry.
 
 use super::closure::Inlined;
+use super::invoke::Certainty;
 use super::method::Receiver;
 use super::shape::{Entry, Iteration, Shape};
 use super::{Lowering, Usage};
 use crate::ir::cause::{NOT_OPTIONAL, RIVALLED};
-use crate::ir::{Change, Count, Lender, Locator, Mirror, Pace, Passing, Place, Projection, Takes};
+use crate::ir::{
+    Action, Change, Claim, Count, Lender, Locator, Mirror, Pace, Passing, Place, Projection, Takes,
+};
 use crate::methods::Lends;
 use crate::names::{generated_at, suffixed};
 use crate::syntax::{self, bare_mut, take};
@@ -36,6 +39,7 @@ impl Lowering<'_> {
             Ident::new("content__lend", generated_at(option.span)),
         );
         self.expect(method.clone(), 0, Takes::Nothing);
+        self.body.options.push(option.clone());
         option.then(Projection::Part { name, method, argument: None, optional: true })
     }
 
@@ -47,7 +51,12 @@ impl Lowering<'_> {
         if let Lends::Content = lends {
             let written = take(&mut call.receiver);
             let container = if receiver.by_reference { syntax::deref(written) } else { written };
-            *expr = self.apply("as_mut", [syntax::borrow_mut(container)], span);
+            let (container, guess) =
+                (syntax::borrow_mut(container), self.guess(Claim::Holds(RIVALLED), span));
+            let mut probed = container.clone();
+            self.prove("by_reference", &mut probed, quote!(, #guess, as_mut()));
+            self.before_call.push(Action::Try(Box::new(probed)));
+            *expr = self.apply("as_mut", [container], span);
             return Shape::Alias(self.content_of(place)).optional();
         }
         let (before, first_slot, method) =
@@ -87,9 +96,13 @@ impl Lowering<'_> {
         let arguments = call.args.iter_mut().map(|argument| Passing::Value(take(argument))).collect();
         let (name, iterates) = (call.method.clone(), matches!(lends, Lends::Items(Lender::IntoIter)));
         // The methods of an entry have generated forms too, which another map's entries lack.
-        let must_exist = matches!(lends, Lends::Entry | Lends::EndEntry);
+        let certainty = if matches!(lends, Lends::Entry | Lends::EndEntry) {
+            Certainty::Required
+        } else {
+            Certainty::Guessed
+        };
         let form = Mirror::Lend { method, slot, iterates };
-        *expr = self.invocation(&name, Some(written), arguments, form, (vec![receiver.place], must_exist));
+        *expr = self.invocation(&name, Some(written), arguments, form, (vec![receiver.place], certainty));
         shape
     }
 

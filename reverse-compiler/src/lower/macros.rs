@@ -146,17 +146,14 @@ impl Lowering<'_> {
     }
 }
 
-/// A `*` after a capitalised name is taken to import the variants of an enum.
+/// The proof finds out about a `*`, which would be ambiguous beside its own.
 fn may_import(tree: &UseTree, name: &Ident) -> bool {
     match tree {
-        UseTree::Path(path) => match *path.tree {
-            UseTree::Glob(_) => !syntax::starts_uppercase(&path.ident),
-            ref inner => may_import(inner, name),
-        },
+        UseTree::Path(path) => may_import(&path.tree, name),
         UseTree::Name(leaf) => leaf.ident == *name,
         UseTree::Rename(leaf) => leaf.rename == *name,
         UseTree::Group(group) => group.items.iter().any(|item| may_import(item, name)),
-        UseTree::Glob(_) => true,
+        UseTree::Glob(_) => false,
     }
 }
 

@@ -4,8 +4,9 @@ use super::scope::Touch;
 use super::shape::Shape;
 use super::{Lowering, Usage};
 use crate::ir::cause::{HIDDEN_EXIT, MACRO};
-use crate::ir::{Action, Claim, Exit, Guess, Place, Projection, Reader};
-use crate::names::{for_each_word, generated_at};
+use crate::ir::{Action, Claim, Exit, Guess, Place, Projection, Reader, Trial};
+use crate::names::{for_each_word, generated_at, mentions};
+use crate::signature::{Kind, Parameter};
 use proc_macro2::{Delimiter, Group, Spacing, TokenStream, TokenTree};
 use quote::{ToTokens, quote_spanned};
 use syn::{Expr, ExprMacro, Ident, Macro, Member};
@@ -108,7 +109,9 @@ impl Lowering<'_> {
         let Expr::Macro(ExprMacro { mac, .. }) = &*expr else { return Shape::OPAQUE };
         let (span, guess) = (generated_at(name.span()), self.names.fresh_at("guess", name.span()));
         let (mut read, mut opaque, reads) = (Vec::new(), Vec::new(), self.runtime.proof("reads", span));
+        let mut held = Vec::new();
         let tokens = self.replace_mentions(mac.tokens.clone(), &mut |Mention { places, expression }| {
+            held.extend(expression.clone());
             if expression.is_some() { &mut read } else { &mut opaque }.extend(places);
             expression.map(|place| quote_spanned!(span=> (#reads!(#place, #guess))))
         });
@@ -117,14 +120,12 @@ impl Lowering<'_> {
         self.redeclare(mac.tokens.clone(), usage);
         self.touch_in_texts(mac.tokens.clone());
         let is_likely_exit = name.to_string().starts_with("try") || shows_an_exit(mac.tokens.clone());
-        let watched = Expr::Macro(ExprMacro { attrs: Vec::new(), mac: Macro { tokens, ..mac.clone() } });
-        if !read.is_empty() {
-            self.body.guesses.push(Guess {
-                name: guess,
-                span: name.span(),
-                claim: Claim::Reads(read, Reader::Macro),
-            });
-        }
+        let (written, held) = (expr.clone(), self.held_across(mac.tokens.clone(), held));
+        let watched = (!read.is_empty()).then(|| {
+            let claim = Claim::Reads(read, Reader::Macro);
+            self.body.guesses.push(Guess { name: guess.clone(), span: name.span(), claim });
+            (Macro { tokens, ..mac.clone() }, guess)
+        });
         let exit = match self.is_in_closure() {
             true => Exit::Never,
             false if is_likely_exit => {
@@ -133,8 +134,37 @@ impl Lowering<'_> {
             }
             false => Exit::Guessed(self.guess(Claim::Holds(HIDDEN_EXIT), name.span())),
         };
-        self.surround(expr, vec![Action::Seal(Box::new(watched), exit)], Vec::new(), usage);
+        let trial = Trial { written, watched, held, exit, may_declare: usage == Usage::Discarded };
+        self.surround(expr, vec![Action::Seal(Box::new(trial))], Vec::new(), usage);
         Shape::OPAQUE
+    }
+
+    /// What the proof borrows while a macro runs: all the state, unless the macro may be given a way to change some.
+    fn held_across(&self, tokens: TokenStream, mentioned: Vec<TokenStream>) -> Vec<TokenStream> {
+        let parameters = &self.function.signature.parameters;
+        let may_borrow = |word: &Ident| {
+            self.scopes.find(word).filter(|&id| id >= parameters.len()).is_some_and(|id| {
+                let local = &self.scopes.variables[id];
+                local.shape.has_state() || !local.holds.is_empty() && local.shape.formula().is_none()
+            })
+        };
+        let has_local_macro = self.declaring_macros > 1 || !self.unnameable.is_empty();
+        let has_format = tokens
+            .clone()
+            .into_iter()
+            .any(|token| matches!(&token, TokenTree::Literal(text) if text.to_string().contains('{')));
+        let could_see = |id: usize| {
+            self.scopes.variables[id].shape.has_state() || !self.scopes.variables[id].holds.is_empty()
+        };
+        let sees_unseen = (has_format || has_local_macro)
+            && self.scopes.in_scope().any(|id| id >= parameters.len() && could_see(id));
+        if !self.snapshots.is_empty() || sees_unseen || mentions(&tokens, may_borrow) {
+            return mentioned;
+        }
+        let state = parameters.iter().filter(|parameter| parameter.kind == Kind::State);
+        let visible = state
+            .filter(|parameter| self.scopes.find(&parameter.name).is_some_and(|id| id < parameters.len()));
+        visible.map(|Parameter { name, .. }| quote_spanned!(generated_at(name.span())=> *#name)).collect()
     }
 
     /// A format string can name a variable between its braces.

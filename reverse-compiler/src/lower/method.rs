@@ -130,8 +130,10 @@ impl Lowering<'_> {
             let written = self.receiver_place(take(&mut call.receiver), &receiver, &passed, before);
             self.save_or_read(&mut call.args, passed, |_| saves_other);
             self.standard_change(expr, written, receiver.place.clone(), usage);
-            let lent = name.starts_with("get_or_insert").then(|| self.inserted(receiver.place));
-            return lent.map_or(Shape::OPAQUE, Shape::Alias);
+            if !name.starts_with("get_or_insert") {
+                return Shape::OPAQUE;
+            }
+            return Shape::Alias(self.inserted(receiver.place));
         }
         let of_rand = methods::takes_a_generator(&name);
         let is_statement =
@@ -162,6 +164,7 @@ impl Lowering<'_> {
         let Expr::MethodCall(call) = expr else { return Shape::OPAQUE };
         let mut before = Vec::new();
         self.body.clones = true;
+        let keys = receiver.place.keys();
         let written = take(&mut call.receiver);
         if is_repeatable(&written) {
             // Apart from the call, so that its arguments can still read the state.
@@ -174,8 +177,12 @@ impl Lowering<'_> {
             *call.receiver = if receiver.by_reference { written } else { syntax::borrow_mut(written) };
             self.lend_saved(&mut call.receiver, receiver.place);
         }
-        let of_rand = methods::takes_a_generator(&call.method.to_string());
+        let (of_rand, effects) = (methods::takes_a_generator(&call.method.to_string()), self.effects);
         let passed = self.lower_arguments(&mut call.args);
+        if self.effects != effects {
+            // It changes after what its arguments do, and is put back after their undoing too.
+            self.body.unsteady.extend(keys);
+        }
         self.save_or_read(&mut call.args, passed, |argument| {
             argument.generator || of_rand && argument.explicit
         });

@@ -20,6 +20,7 @@ mod macros;
 mod mem;
 mod mentions;
 mod method;
+mod naming;
 mod pattern;
 mod points;
 mod prove;
@@ -80,6 +81,8 @@ struct Lowering<'a> {
     reading_closures: usize,
     /// A plain value may be a `&mut` to state that has been saved: by a snapshot, or by a helper that lent it.
     has_saved_references: bool,
+    /// Each closure among the arguments that were lowered last mentions a variable from outside it.
+    capturing_closures: bool,
     /// The statement at hand is followed by a `break`.
     breaks_next: bool,
     /// The expression at hand is within the `Some` or `Ok` that the function returns.
@@ -97,6 +100,8 @@ struct Lowering<'a> {
     before_call: Vec<Action>,
     /// How many macros in scope may have declared items.
     declaring_macros: usize,
+    /// All that such macros have been given.
+    words_of_macros: Vec<Ident>,
     /// The name of a right side that is evaluated ahead.
     value_name: Option<Ident>,
     imports: Vec<ItemUse>,
@@ -140,8 +145,11 @@ fn round<'a>(
         ending: None,
         last: START,
         snapshots: Vec::new(),
+        unsteady: Vec::new(),
         borrowed: Vec::new(),
+        outer_names: Vec::new(),
         dereferenced_receivers: Vec::new(),
+        options: Vec::new(),
         primitive_places: Vec::new(),
         expected: Vec::new(),
         reading_helpers: Vec::new(),
@@ -171,6 +179,7 @@ fn round<'a>(
         jumps: 0,
         reading_closures: 0,
         has_saved_references: false,
+        capturing_closures: false,
         breaks_next: false,
         inside_result: false,
         scopes: Scopes::default(),
@@ -181,6 +190,7 @@ fn round<'a>(
         before_effect: Vec::new(),
         before_call: Vec::new(),
         declaring_macros: 0,
+        words_of_macros: Vec::new(),
         value_name: None,
         imports: Vec::new(),
         unnameable: function.signature.generics_dropped(|parameter| parameter.kind == Kind::State),

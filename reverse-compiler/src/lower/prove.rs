@@ -1,8 +1,8 @@
 //! Telling the proof what lowering has guessed.
 
 use super::{Lowering, Usage};
-use crate::ir::cause::RIVALLED;
-use crate::ir::{Action, Agreement, Cause, Claim, Guess, Hole, Place, Reader, Witnessed};
+use crate::ir::cause::{OPEN_TYPE, RIVALLED};
+use crate::ir::{Action, Agreement, Cause, Claim, Formula, Guess, Hole, Place, Reader, Witnessed};
 use crate::names::generated_at;
 use crate::syntax;
 use proc_macro2::{Span, TokenStream};
@@ -36,6 +36,18 @@ impl Lowering<'_> {
         let span = syntax::span_of(expr);
         let (guess, check) = (self.guess(Claim::Holds(cause), span), Ident::new(check, generated_at(span)));
         self.check_receiver("checked", expr, quote!(, #check, #guess));
+    }
+
+    /// The other operand is a number of open type, for which an operator of the user's may have several meanings.
+    pub(super) fn guess_standard_operand(&mut self, operand: &mut Expr, result: &Formula, is_borrowed: bool) {
+        if !matches!(syntax::bare(operand), Expr::Lit(_) | Expr::Cast(_)) {
+            let guess = self.guess(Claim::Replays(result.clone(), OPEN_TYPE), syntax::span_of(operand));
+            self.prove(
+                if is_borrowed { "checked_place" } else { "checked" },
+                operand,
+                quote!(, check_standard, #guess),
+            );
+        }
     }
 
     /// A place must stay one, so it is checked ahead of the call.

@@ -62,6 +62,10 @@ impl Scopes {
         self.order.iter().filter(|name| syntax::starts_uppercase(name) && is_known(name)).cloned().collect()
     }
 
+    pub fn in_scope(&self) -> impl Iterator<Item = usize> {
+        self.order.iter().filter_map(|name| self.find(name))
+    }
+
     pub fn open(&self) -> usize {
         self.order.len()
     }

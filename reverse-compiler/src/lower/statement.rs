@@ -6,6 +6,7 @@ use super::shape::Shape;
 use super::{Lowering, Usage};
 use crate::ir::Term;
 use crate::ir::cause::MACRO;
+use crate::names::for_each_word;
 use crate::signature::bare;
 use crate::syntax;
 use syn::{Block, Expr, ExprMacro, Item, Local, Pat, Stmt, Type};
@@ -92,8 +93,14 @@ impl Lowering<'_> {
                 _ => {}
             }
         }
-        let declares = |statement: &&Stmt| matches!(statement, Stmt::Macro(call) if self.standard_macro(&call.mac).is_none());
-        self.declaring_macros += block.stmts.iter().filter(declares).count();
+        for statement in &block.stmts {
+            if let Stmt::Macro(call) = statement
+                && self.standard_macro(&call.mac).is_none()
+            {
+                self.declaring_macros += 1;
+                for_each_word(call.mac.tokens.clone(), &mut |word| self.words_of_macros.push(word.clone()));
+            }
+        }
         let named = block.stmts.iter().filter_map(|statement| match statement {
             Stmt::Item(Item::Const(item)) => Some(&item.ident),
             Stmt::Item(Item::Fn(item)) => Some(&item.sig.ident),

@@ -1,5 +1,6 @@
 //! Where the copy of a function stands, so that `Self`, generics and lint levels are the original's.
 
+use crate::conditional::gates;
 use crate::names::mentions;
 use proc_macro2::{Span, TokenStream, TokenTree};
 use quote::{ToTokens, format_ident, quote};
@@ -60,12 +61,9 @@ impl Function<'_> {
     }
 
     fn enclosed(&self, of_block: &[Attribute], items: TokenStream) -> TokenStream {
-        let conditions = self.attributes.iter().filter_map(|attribute| {
-            let meta = &attribute.meta;
-            meta.path().is_ident("cfg").then(|| quote!(#[#meta]))
-        });
+        let conditions = gates(self.attributes);
         let (inherited, allow) = (inherited(of_block), allowances());
-        quote!(#inherited #(#conditions)* #allow const _: () = { #items };)
+        quote!(#inherited #conditions #allow const _: () = { #items };)
     }
 
     fn renamed(&self) -> Signature {

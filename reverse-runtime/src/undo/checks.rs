@@ -28,7 +28,7 @@ macro_rules! kinds {
 
             implement!($kind for $($(<$($generic),*>)? $type),*);
 
-            impl<T: $kind> Witness<T> {
+            impl<T: ?Sized + $kind> Witness<T> {
                 pub fn $check<Flag>(self, _: Site<Flag>) {}
             }
         )*
@@ -45,6 +45,11 @@ kinds! {
     /// Its operators are built in, and evaluate their right side first.
     check_primitive: Primitive for u8, u16, u32, u64, u128, usize, i8, i16, i32, i64, i128, isize, f32, f64, bool, char;
     check_optional: Optional for <T> Option<T>, <T, E> Result<T, E>;
+    /// Its operators have one meaning for a number, whichever type that has.
+    check_standard: Standard for u8, u16, u32, u64, u128, usize, i8, i16, i32, i64, i128, isize, f32, f64, bool, char,
+        str, String, std::time::Duration, <T> std::num::Wrapping<T>, <T> Vec<T>, <T> vec_deque::VecDeque<T>,
+        <T> Option<T>, <K, V> btree_map::BTreeMap<K, V>, <K, V, S> hash_map::HashMap<K, V, S>;
+    check_zip: Zip for <A, B> iter::Zip<A, B>;
     check_option: AnOption for <T> Option<T>;
     check_result: AResult for <T, E> Result<T, E>;
     check_entry: Entry for <K, V> btree_map::Entry<'_, K, V>, <K, V> hash_map::Entry<'_, K, V>;
@@ -52,12 +57,20 @@ kinds! {
     check_occupied: Occupied for <K, V> btree_map::OccupiedEntry<'_, K, V>, <K, V> hash_map::OccupiedEntry<'_, K, V>;
 }
 
+impl<T> Standard for [T] {}
+impl<T, const N: usize> Standard for [T; N] {}
+impl<T: ?Sized + Standard> Standard for &T {}
+impl<T: ?Sized + Standard> Standard for &mut T {}
+impl<T: ?Sized + Standard> Standard for Box<T> {}
+impl<T: ?Sized + Standard> Standard for std::sync::Arc<T> {}
+
 /// An iterator that gives the same items whenever it is made from the same values.
 pub trait Replayable {}
 
 implement!(Replayable for <T: Primitive> ops::Range<T>, <T: Primitive> ops::RangeInclusive<T>,
     <T: Primitive> ops::RangeFrom<T>, <T> slice::Iter<'_, T>, <T> vec_deque::Iter<'_, T>, <T> option::Iter<'_, T>,
-    <T> option::IntoIter<T>, <T> std::result::Iter<'_, T>, <T> linked_list::Iter<'_, T>,
+    <T> option::IntoIter<T>, <T> std::result::Iter<'_, T>, <T> std::collections::binary_heap::Iter<'_, T>,
+    <T> linked_list::Iter<'_, T>,
     <T> btree_set::Iter<'_, T>, <K, V> btree_map::Iter<'_, K, V>, <I: Replayable> iter::Rev<I>,
     <I: Replayable> iter::Enumerate<I>, <I: Replayable> iter::Copied<I>, <I: Replayable> iter::Skip<I>,
     <I: Replayable> iter::Take<I>, <I: Replayable> iter::StepBy<I>);
@@ -191,5 +204,14 @@ macro_rules! __checked {
                 value
             }
         }
+    };
+}
+
+/// Likewise for what is only borrowed.
+#[doc(hidden)]
+#[macro_export]
+macro_rules! __checked_place {
+    ($place:expr, $check:ident, $site:expr) => {
+        (*$crate::__checked!(&$place, $check, $site))
     };
 }

@@ -9,7 +9,7 @@
 mod arguments;
 mod arithmetic;
 mod assign;
-mod checks;
+pub(crate) mod checks;
 mod dispatch;
 mod entry;
 mod generator;

@@ -50,6 +50,18 @@ pub fn is_stranger<Function, Forms>(_: Witness<Function>, _: Witness<Forms>) -> 
     !is_fallback && !generics.is_some_and(|rest| matches!(rest.as_bytes(), [] | [b'<', ..]))
 }
 
+/// For a function in which no copy may stand in.
+#[inline(always)]
+#[track_caller]
+pub fn refuse_stranger<Function, Forms>(function: Witness<Function>, forms: Witness<Forms>) {
+    assert!(
+        !is_stranger(function, forms),
+        "`{}` has no inverse, and hides the annotated `{}`; rename one of them",
+        type_name::<Function>(),
+        type_name::<Forms>()
+    );
+}
+
 #[diagnostic::on_unimplemented(
     message = "this cannot be computed back, and no copy may stand in for it",
     label = "cannot be undone",
@@ -85,6 +97,9 @@ impl Proved {
     #[inline(always)]
     pub fn mark<Flag>(self, _: Site<Flag>) {}
 
+    #[inline(always)]
+    pub fn leave_if_failed(self) {}
+
     /// What follows is not checked for borrows.
     pub fn enter(self) -> ! {
         diverged()
@@ -112,6 +127,10 @@ impl Unproved {
 
     #[inline(always)]
     pub fn mark(self, _: Site<u8>) {}
+
+    pub fn leave_if_failed(self) -> ! {
+        diverged()
+    }
 
     #[inline(always)]
     pub fn enter(self) {}

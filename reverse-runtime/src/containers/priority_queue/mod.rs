@@ -267,6 +267,8 @@ impl<'a, P: PartialOrd, T> IntoIterator for &'a PriorityQueue<P, T> {
 /// The iterator of [`PriorityQueue::iter`].
 pub struct Iter<'a, P, T>(std::vec::IntoIter<&'a Entry<P, T>>);
 
+impl<P, T> crate::undo::checks::Replayable for Iter<'_, P, T> {}
+
 impl<'a, P, T> Iterator for Iter<'a, P, T> {
     type Item = (&'a P, &'a T);
 
