@@ -40,6 +40,8 @@ pub struct Function {
     pub module: usize,
     /// The names of its own type and const parameters, and of those of its `impl` or trait.
     pub generics: Vec<Ident>,
+    /// Its state may hold borrows. Code that copies such a state compiles only where rustc sees that it never runs.
+    pub may_borrow: bool,
 }
 
 impl Function {

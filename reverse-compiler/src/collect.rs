@@ -6,7 +6,7 @@ use crate::ir::Body;
 use crate::lower::lower;
 use crate::names::{Names, Runtime, mentions};
 use crate::options::Options;
-use crate::signature::{Kind, Signature, generic_name, last_segment, takes_mutable_reference};
+use crate::signature::{Kind, Signature, generic_name, last_segment, may_borrow, takes_mutable_reference};
 use proc_macro2::Group;
 use syn::{Attribute, Error, Ident, ImplItem, Item, ItemImpl, TraitItem, Visibility, parse_quote};
 
@@ -49,6 +49,8 @@ pub struct Collector<'a> {
     containers: usize,
     /// The parameters of the `impl` or trait at hand.
     generics: Vec<Ident>,
+    /// Its `Self` may hold borrows.
+    may_borrow: bool,
 }
 
 impl<'a> Collector<'a> {
@@ -61,6 +63,7 @@ impl<'a> Collector<'a> {
             originals,
             containers: 0,
             generics: Vec::new(),
+            may_borrow: false,
         }
     }
 
@@ -140,6 +143,7 @@ impl<'a> Collector<'a> {
                     });
                 self.generics =
                     implementation.generics.params.iter().filter_map(generic_name).cloned().collect();
+                self.may_borrow = may_borrow(&implementation.self_ty, &implementation.generics);
                 let place = placement(implementation);
                 options.skip |=
                     place == Placement::Process && method(implementation, "handle_forward").is_some();
@@ -168,6 +172,7 @@ impl<'a> Collector<'a> {
                 let options = outer.nested(&mut declaration.attrs, &mut self.errors);
                 self.generics =
                     declaration.generics.params.iter().filter_map(generic_name).cloned().collect();
+                self.may_borrow = !declaration.supertraits.is_empty();
                 let home = Home::Type { block, name: None, place: Placement::Trait };
                 let functions = declaration.items.iter_mut().filter_map(|item| {
                     let TraitItem::Fn(function) = item else { return None };
@@ -246,7 +251,10 @@ impl<'a> Collector<'a> {
         let outer = self.generics.iter().filter(|_| !matches!(home, Home::Module(_)));
         let generics =
             outer.chain(written.generics.params.iter().filter_map(generic_name)).cloned().collect();
-        self.block.add(Function { signature, options, role, home, module, generics })
+        let states = signature.parameters.iter().filter(|parameter| parameter.kind == Kind::State);
+        let may_borrow = self.may_borrow && !matches!(home, Home::Module(_))
+            || states.filter_map(|state| state.pointee()).any(|ty| may_borrow(ty, &written.generics));
+        self.block.add(Function { signature, options, role, home, module, generics, may_borrow })
     }
 
     fn skip_hand_written(&mut self) {

@@ -311,6 +311,26 @@ pub fn bare(ty: &Type) -> &Type {
     }
 }
 
+/// Whether a type has a lifetime in it, or a type parameter that is not declared `'static`.
+pub fn may_borrow(ty: &Type, generics: &syn::Generics) -> bool {
+    let is_static = |bound: &syn::TypeParamBound| matches!(bound, syn::TypeParamBound::Lifetime(lifetime) if lifetime.ident == "static");
+    let is_open = |parameter: &syn::TypeParam| {
+        let clause = generics.where_clause.iter().flat_map(|clause| &clause.predicates);
+        let later = clause.filter_map(|predicate| match predicate {
+            syn::WherePredicate::Type(bounded)
+                if matches!(&bounded.bounded_ty, Type::Path(named) if named.path.is_ident(&parameter.ident)) => Some(&bounded.bounds),
+            _ => None,
+        });
+        !later.flatten().chain(&parameter.bounds).any(is_static)
+    };
+    let contents = Contents::of(ty);
+    contents.borrows()
+        || contents.anonymous
+        || mentions(ty, |word| {
+            generics.type_params().any(|parameter| parameter.ident == *word && is_open(parameter))
+        })
+}
+
 /// What a type holds, leaving out the signatures of functions and closures in it.
 #[derive(Default)]
 pub struct Contents {

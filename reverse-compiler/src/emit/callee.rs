@@ -18,10 +18,15 @@ impl Filler<'_> {
     ) -> TokenStream {
         let only_receiver = call.form.point().is_some()
             && call.arguments.iter().all(|argument| matches!(argument, Passing::Value(_)));
-        let copies = if only_receiver { quote!(#missing.and(#changes)) } else { quote!(#missing) };
+        let copies = match (only_receiver, &call.spares_receiver) {
+            (true, Some(_)) => quote!(),
+            (true, None) => quote!(#missing.and(#changes).mark(#exists);),
+            (false, _) => quote!(#missing.mark(#exists);),
+        };
         // A method without an inverse may point a mutable alias elsewhere.
         let repointed = call.is_meant.iter().filter(|_| call.may_repoint);
-        quote!(#copies.mark(#exists); #(#missing.and(#changes).mark(#repointed);)*)
+        let unless_it_reads = repointed.chain(&call.spares_receiver);
+        quote!(#copies #(#missing.and(#changes).mark(#unless_it_reads);)*)
     }
 
     /// That the call on a place in state means the method which the form stands for. `result` is the witness of what

@@ -228,7 +228,9 @@ impl<'a> Filler<'a> {
         };
         let complete = call.form.point().map(|point| self.completion(point)).unwrap_or_default();
         let copied = receiver.as_ref().filter(|_| !is_shared);
-        let copies = call.form.point().map(|_| self.copies(copied, &lent, &missing, &changes));
+        let copies = call.form.point().map(|_| {
+            self.copies(copied.filter(|_| call.spares_receiver.is_none()), &lent, &missing, &changes)
+        });
         let checks = self.proving.then(|| {
             let meant = copied.map(|place| self.check_meant(call, place, arguments.first(), &result));
             TokenStream::from_iter(
@@ -364,7 +366,7 @@ impl Emitter<'_> {
 
     /// Whether no copy may stand in for a function that hides an annotated one.
     pub(super) fn refuses_strangers(&self) -> bool {
-        !self.can_copy() || self.plan.function.options.no_copies
+        !self.can_copy() || self.plan.function.options.no_copies || self.plan.function.may_borrow
     }
 
     /// The witnesses of the function that a path means, and of the type of its generated forms.

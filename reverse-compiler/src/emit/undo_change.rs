@@ -45,6 +45,7 @@ impl Emitter<'_> {
             let place = path.place();
             quote!(#type_of(&#place).put_back(&mut #place, #tape);)
         };
+        let receiver = receiver.filter(|_| !self.plan.function.may_borrow);
         let (lent, receiver) = (lent.iter().rev().map(put_back), receiver.map(put_back).into_iter());
         let missing = Ident::new("__missing", generated_at(at));
         quote!({

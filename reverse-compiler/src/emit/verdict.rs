@@ -57,7 +57,11 @@ impl Emitter<'_> {
             let span = generated_at(readers.first().map_or(field.span, |guess| guess.span));
             let (wanted, entered) = if is_changed {
                 needs.extend(quote!(let #need = #as_written;));
-                (quote!(#need.failed() || #stranger), quote!())
+                if strangers.is_empty() {
+                    (quote!(#need.failed()), quote!(#need.enter();))
+                } else {
+                    (quote!(#need.failed() || #stranger), quote!())
+                }
             } else {
                 needs.extend(any(&need, &readers));
                 let direct = self.is_direct_field(field);

@@ -41,6 +41,7 @@ causes! {
     HYGIENE: "a macro has given two variables this name", "rename one";
     NOT_OPTIONAL: "this is not a method of an `Option` or a `Result`", "write a `for` loop or a `match`";
     RIVALLED: "this call does not mean the method whose inverse is known", "give your own method another name";
+    NO_FORM_IN_BORROWER: "this method has no inverse", "put `#[reversible]` on it";
     FOREIGN_LENDER: "what this method lends cannot be found again",
         "annotate it and name it in `calls(..)`, or implement `ReversibleList` or `ReversibleMap`";
     OTHER_ORDER: "Rust evaluates the two sides of this operator in another order than for numbers",

@@ -81,6 +81,8 @@ pub struct Invocation {
     pub exists: Option<Ident>,
     /// The guess that the form stands for the method which the call means.
     pub is_meant: Option<Ident>,
+    /// Where the call cannot copy its receiver by itself: the guess that it need not.
+    pub spares_receiver: Option<Ident>,
 }
 
 /// When a receiver is borrowed.

@@ -4,7 +4,7 @@ use super::call::Passed;
 use super::method::Receiver;
 use super::scope::{Touch, clashes};
 use super::{Lowering, Usage};
-use crate::ir::cause::{FOREIGN_LENDER, RIVALLED};
+use crate::ir::cause::{FOREIGN_LENDER, NO_FORM_IN_BORROWER, RIVALLED};
 use crate::ir::{Change, Claim, Expected, Hole, Invocation, Mirror, Order, Passing, Place, Takes};
 use crate::names::suffixed;
 use crate::syntax::{self, bare};
@@ -86,6 +86,9 @@ impl Lowering<'_> {
             None => self.guess(Claim::Holds(FOREIGN_LENDER), span),
         });
         let is_meant = (receiver.is_some() && !is_own).then(|| self.guess(Claim::Holds(RIVALLED), span));
+        let spares_receiver =
+            (self.function.may_borrow && is_tried && receiver.is_some() && form.point().is_some())
+                .then(|| self.guess(Claim::Holds(NO_FORM_IN_BORROWER), span));
         self.body.tried.extend(form.point().filter(|_| is_tried));
         let variable = receiver.as_ref().and_then(|(place, _)| syntax::variable_of(syntax::base_of(place)?));
         let may_repoint = by_reference
@@ -101,6 +104,7 @@ impl Lowering<'_> {
             form,
             exists,
             is_meant,
+            spares_receiver,
         };
         if call.receiver.is_some() {
             self.expect(call.marker(), 0, Takes::Nothing);

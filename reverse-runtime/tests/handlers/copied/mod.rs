@@ -14,6 +14,8 @@ mod find_map_pair;
 #[expect(deprecated)]
 mod foreign_map;
 #[expect(deprecated)]
+mod in_borrowing_state;
+#[expect(deprecated)]
 mod lent_to_callback;
 #[expect(deprecated)]
 mod macro_holds_the_body;

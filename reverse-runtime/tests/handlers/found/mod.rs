@@ -1,6 +1,7 @@
 //! One handler for each kind of fault that random handlers have shown.
 
 mod assertion_message;
+mod borrowing_state;
 mod both_sides_change;
 mod choice_with_lent_alias;
 mod discarded_read;
