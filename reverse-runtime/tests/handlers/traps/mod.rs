@@ -3,11 +3,18 @@
 #![deny(deprecated, unfulfilled_lint_expectations)]
 #![allow(unused, unexpected_cfgs, clippy::all, reason = "these spellings are under test")]
 
+mod argument_of_own_draw;
+mod argument_reads_receiver;
 mod assoc_fn_named_push;
+#[expect(deprecated)]
+mod borrowed_through_deref;
 mod boxed_enum_as_mut;
 mod cfg_block_value;
 mod cfg_struct_field;
 mod closure_write;
+mod conditional_trait_method;
+#[expect(deprecated)]
+mod counting_get_mut;
 mod deferred_iter;
 #[expect(deprecated)]
 mod deferred_let_coerces;
@@ -16,13 +23,19 @@ mod drop_of_last_temporary_panics;
 mod familiar_name;
 mod glob_shadowed_fn;
 #[expect(deprecated)]
+mod growing_index;
+#[expect(deprecated)]
 mod hash_wrapper_undo;
 mod impl_for_box_passed_over;
 mod kept_from_stored_iter;
+#[expect(deprecated)]
+mod literal_to_own_operator;
 mod literal_type_in_borrowed_tuple;
 mod local_const_shadow;
 #[expect(deprecated)]
 mod local_type_alias_in_callee;
+#[expect(deprecated)]
+mod loop_over_iterator_field;
 mod macro_expr_precedence;
 mod macro_hygiene;
 #[expect(deprecated)]
@@ -33,6 +46,10 @@ mod own_drop_then_panic;
 #[expect(deprecated)]
 mod own_extend_for_vec;
 mod own_fn_named_drop;
+#[expect(deprecated)]
+mod own_method_on_entry;
+#[expect(deprecated)]
+mod own_zip;
 mod pattern_macro_binds;
 #[expect(deprecated)]
 mod plain_helper;
@@ -44,3 +61,5 @@ mod swap_aliases;
 mod trait_and_inherent_annotated;
 #[expect(deprecated)]
 mod trait_sort_vec;
+#[expect(deprecated)]
+mod two_phase_rival;
