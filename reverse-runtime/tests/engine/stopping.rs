@@ -107,3 +107,22 @@ fn time_that_stands_still_gets_one_warning_that_names_the_process() {
     );
     assert_eq!(warning.lines().count(), 1);
 }
+
+#[test]
+fn a_run_is_not_cut_short_between_a_failure_and_its_report() {
+    // Process 1 fails at once, while process 0 holds GVT back until the wall time has run out.
+    for mode in [Mode::Conservative, Mode::Quanta, Mode::NullMessage] {
+        let model = script(2, |(): &mut (), event: Option<&()>, ctx| {
+            assert!(ctx.id() == 0 || event.is_none(), "half done");
+            std::thread::sleep(Duration::from_millis(10));
+            ctx.send(ctx.id(), [1.0, 30.0][ctx.id()], ());
+        });
+        let model = model.lookahead(50.0).mode(mode).threads(1).partitions_per_thread(2).batch(1);
+        let mut run = model.wall_time(Duration::from_millis(150)).start().unwrap();
+        match run.until(100.0) {
+            Err(error) => assert_eq!(error.time(), Some(30.0), "{mode}"),
+            // On a slow machine, the time may run out before the event has been tried.
+            Ok(()) => assert_eq!(run.finish().unwrap().ending, Ending::WallTime, "{mode}"),
+        }
+    }
+}

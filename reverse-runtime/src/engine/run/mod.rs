@@ -228,8 +228,10 @@ impl<'a, P: Process> Run<'a, P> {
     /// instant. This goes on to the next time at which all stand level, unless that is given up on a further request.
     fn level(&mut self, limit: Key) -> Result<Request, Error> {
         let after_latest = self.standing.latest.checked_add(1).map_or(Key::MAX, Key::before);
+        // A partition that has failed ahead of GVT is left amid an event, which no pause or checkpoint may show.
+        let goal = if self.standing.will_fail { Key::MAX } else { after_latest.max(self.coordinator.gvt) };
         self.coordinator.is_levelling = true;
-        let request = self.run_to(after_latest.max(self.coordinator.gvt).min(limit))?;
+        let request = self.run_to(goal.min(limit))?;
         self.coordinator.is_levelling = false;
         self.is_level = request == Request::None || !self.settings.mode().is_conservative();
         let next = self.standing.next;
