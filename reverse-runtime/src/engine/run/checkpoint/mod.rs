@@ -58,6 +58,7 @@ pub(crate) struct GlobalCodec {
     name: &'static str,
     save: fn(&Global, u64, &mut Saver<'_>) -> io::Result<()>,
     read: fn(&[u8]) -> Result<Global, String>,
+    fingerprint: fn(&Global) -> Option<u64>,
 }
 
 impl GlobalCodec {
@@ -69,6 +70,7 @@ impl GlobalCodec {
                 saver.put((RecordKind::Global, label), &(), data)
             },
             read: |bytes| Ok(Arc::new(read_value::<T>(bytes)?)),
+            fingerprint: |data| fingerprint::<T>(data.downcast_ref()?).ok(),
         }
     }
 }
@@ -86,11 +88,14 @@ impl<P: Process> Run<'_, P> {
         };
         let mut checked = Ok(());
         if self.peers.rank == 0 && self.settings.owns_program {
-            // The states come from the file, so flags that give the model other parameters would be lost in silence.
+            // States and global data come from the file, so flags that give them other values would be lost in silence.
             let samples = self.settings.processes.checked_sub(1).map_or(Vec::new(), |last| vec![0, last]);
             let sample = |process| persistence.fingerprint(&(self.build)(process));
+            let globals = self.globals.iter().zip(&self.global_codecs);
+            let of_globals = globals.filter_map(|(data, codec)| (codec.fingerprint)(data));
+            let all = samples.into_iter().filter_map(sample).chain(of_globals);
             // A model that cannot be built gets its error when it starts.
-            let sum = panics::catch(|| samples.into_iter().filter_map(sample).fold(0, u64::wrapping_add));
+            let sum = panics::catch(|| all.fold(0, u64::wrapping_add));
             self.origin = sum.ok();
             if let Some(path) = &self.settings.checkpoint {
                 let refuse =
@@ -119,5 +124,36 @@ impl<P: Process> Run<'_, P> {
         {
             let _ = writeln!(io::stderr(), "warning: {error}; the run goes on, and the file is as it was");
         }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use crate::{Context, Process, Simulation, Tape};
+
+    #[derive(Debug, serde::Serialize, serde::Deserialize)]
+    struct Idle;
+
+    impl Process for Idle {
+        type Event = ();
+
+        fn handle(&mut self, _: &(), _: &mut Context<()>) {}
+        fn handle_forward(&mut self, _: &(), _: &mut Context<()>, _: &mut Tape) {}
+        fn handle_reverse(&mut self, _: &(), _: &mut Tape) {}
+    }
+
+    #[test]
+    fn the_command_line_does_not_resume_with_other_global_data() {
+        let path = std::env::temp_dir().join(format!("other-global-{}.checkpoint", std::process::id()));
+        let model = |price: u64| {
+            let mut simulation = Simulation::new(1, |_| Idle).global(price).checkpointable();
+            let settings = &mut simulation.plan.settings;
+            (settings.owns_program, settings.checkpoint) = (true, Some(path.clone()));
+            simulation
+        };
+        model(1).run().unwrap();
+        let (same, other) = (model(1).resume(&path), model(2).resume(&path));
+        std::fs::remove_file(&path).unwrap();
+        assert!(same.is_ok() && other.unwrap_err().to_string().contains("other parameters"));
     }
 }

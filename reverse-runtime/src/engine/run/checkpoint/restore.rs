@@ -102,7 +102,9 @@ where
         if let Some((theirs, ours)) = theirs.iter().zip(&ours).find(|(theirs, ours)| theirs != ours) {
             Err(format!("it is of a run with {theirs}, but this one has {ours}{flags}"))
         } else if header.origin.zip(self.origin).is_some_and(|(theirs, ours)| theirs != ours) {
-            Err(format!("its processes were built with other parameters, or their type has changed{flags}"))
+            Err(format!(
+                "its processes or global data were built with other parameters, or their type has changed{flags}"
+            ))
         } else if header.reached.time > settings.end().time {
             Err(format!(
                 "it is at time {}, beyond the end time {}",
