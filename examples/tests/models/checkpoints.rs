@@ -152,7 +152,7 @@ fn every_model_resumes_with_its_digest_and_results() {
 #[test]
 fn a_sweep_that_is_cut_short_writes_no_results_until_it_is_resumed() {
     let folder = folder("swept");
-    let flags = "--cells=16 --end=5000 --sweep=200 --json --checkpoint=swept/run --resume=swept/run";
+    let flags = "--cells=16 --end=5000 --sweep=200 --json --checkpoint=./swept/run --resume=swept/run";
     let with = |more: &str| run(env!("CARGO_BIN_EXE_pcs"), &format!("{flags} {more}"));
     let cut = with("--output=swept/first.csv --wall-time=0");
     assert!(cut.status.success() && !folder.join("first.csv").exists(), "{}", stderr(&cut));

@@ -228,3 +228,27 @@ fn a_file_of_output_is_cut_back_to_the_checkpoint_and_no_other_file_is() {
     assert!(model(&other).resume(&path).unwrap_err().to_string().contains("does not hold the output"));
     assert_eq!(fs::read_to_string(&other).unwrap(), rest);
 }
+
+#[test]
+fn a_file_of_output_that_the_checkpoint_does_not_know_is_left_alone() {
+    let folder = directory("unknown-output");
+    let [path, output] = ["run", "output"].map(|name| folder.join(name));
+    save(walkers(4, 3, ()), &path);
+    fs::write(&output, "what came through a pipe").unwrap();
+    let error = walkers(4, 3, ()).output_file(&output).resume(&path).unwrap_err().to_string();
+    assert!(error.contains("does not hold the output"), "{error}");
+    assert_eq!(fs::read_to_string(&output).unwrap(), "what came through a pipe");
+}
+
+#[test]
+fn no_other_file_of_the_run_takes_the_place_of_its_checkpoint() {
+    let folder = directory("one-name");
+    let [path, alias] = ["run", "./run"].map(|name| folder.join(name));
+    save(walkers(4, 3, ()), &path);
+    let good = fs::read(&path).unwrap();
+    let model = || walkers(4, 3, ()).end(20.0);
+    for simulation in [model().stats(&alias), model().profile(&alias), model().output_file(&alias)] {
+        let error = simulation.resume(&path).and_then(|run| run.finish()).unwrap_err().to_string();
+        assert!(error.contains("and the checkpoint") && fs::read(&path).unwrap() == good, "{error}");
+    }
+}

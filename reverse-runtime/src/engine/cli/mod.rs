@@ -34,7 +34,7 @@ mod ranks;
 mod summary;
 mod sweep;
 
-use crate::engine::base::{Error, ErrorKind, Time, lock, panics};
+use crate::engine::base::{Error, ErrorKind, Time, files, lock, panics};
 use crate::engine::config::Settings;
 use crate::engine::model::Process;
 use crate::engine::outcome::{Ending, Outcome};
@@ -214,7 +214,9 @@ impl Cli {
         plan.destination = own(&flags.output_file).map(Destination::File).or(plan.destination.take());
         plan.resume = own(&flags.resume);
         // One command line serves for a job's first start and its later ones, and a sweep may not have got this far.
-        let may_start = run > 1 || plan.resume == settings.checkpoint;
+        let both = plan.resume.as_ref().zip(settings.checkpoint.as_ref());
+        let may_start =
+            run > 1 || both.is_some_and(|(resume, checkpoint)| files::is_same(resume, checkpoint));
         if let Some(path) =
             plan.resume.take_if(|path| may_start && path.try_exists().is_ok_and(|exists| !exists))
             && ranks::is_first()

@@ -25,9 +25,6 @@ impl Recorder {
     pub fn open(&mut self, settings: &Settings, rank: usize, model: &str) -> Result<(), ErrorKind> {
         let refuse = |problem| ErrorKind::InvalidSetting(format!("cannot write {problem}"));
         if let Some(path) = settings.profile.as_deref().filter(|_| rank == 0) {
-            if settings.stats.as_deref().is_some_and(|stats| files::is_same(stats, path)) {
-                return Err(refuse(format!("both the profile and the statistics to {}", path.display())));
-            }
             files::check(path).map_err(|error| refuse(format!("the profile to {error}")))?;
         }
         if let Some(path) = &settings.stats {

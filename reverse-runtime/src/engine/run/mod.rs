@@ -24,7 +24,7 @@ pub(crate) use coordinator::Observer;
 pub(crate) use finish::Recorded;
 pub(crate) use output::Destination;
 
-use crate::engine::base::{Error, ErrorKind, Key, Statistics, panics};
+use crate::engine::base::{Error, ErrorKind, Key, Statistics, files, panics};
 use crate::engine::config::{Layout, Settings};
 use crate::engine::exchange::Request;
 use crate::engine::model::{Global, Process};
@@ -32,9 +32,9 @@ use crate::engine::outcome::Ending;
 use crate::engine::partition::{Partition, Standing, regroup};
 use crate::engine::ranks::{Connector, Peers, Topic, handshake};
 use coordinator::Coordinator;
-use output::{Mark, Output};
+use output::{Output, Start};
 use std::mem;
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 use std::sync::Arc;
 use threads::Workforce;
 
@@ -120,6 +120,10 @@ impl<'a, P: Process> Run<'a, P> {
         let layouts = panics::quietly(|| handshake::agree(&peers, &settings, model))??;
         // The defaults ask the system, which is too slow for every step.
         (settings.mode, settings.threads) = (Some(settings.mode()), Some(settings.threads()));
+        if settings.is_recorded() || settings.checkpoint.is_some() || resume.is_some() {
+            let checked = check_files_differ(&settings, destination.as_ref(), resume.as_deref());
+            peers.agree(Topic::Recording, checked.map_err(Error::from))?;
+        }
         let output =
             Output::new(destination.unwrap_or_else(|| Destination::Sink(Box::new(std::io::stdout()), None)));
         let mut coordinator = Coordinator::new(&settings, peers.rank, output, observer);
@@ -153,14 +157,14 @@ impl<'a, P: Process> Run<'a, P> {
             run.prepare_checkpoints(resume.is_some())?;
             match resume.zip(run.persistence.clone()) {
                 Some((path, persistence)) => persistence.restore(run, &path),
-                None => run.open_output(None),
+                None => run.open_output(Start::Afresh),
             }
         })?;
         Ok(run)
     }
 
-    fn open_output(&mut self, mark: Option<Mark>) -> Result<(), Error> {
-        let opened = if self.peers.rank == 0 { self.coordinator.output.open(mark) } else { Ok(()) };
+    fn open_output(&mut self, start: Start) -> Result<(), Error> {
+        let opened = if self.peers.rank == 0 { self.coordinator.output.open(start) } else { Ok(()) };
         self.peers.agree(Topic::Recording, opened.map_err(|error| ErrorKind::Output(error).into())).map(drop)
     }
 
@@ -270,4 +274,30 @@ impl<'a, P: Process> Run<'a, P> {
         counts.append(&present);
         counts
     }
+}
+
+/// Refuses one file for two purposes, before either can overwrite the other.
+fn check_files_differ(
+    settings: &Settings,
+    destination: Option<&Destination<'_>>,
+    resume: Option<&Path>,
+) -> Result<(), ErrorKind> {
+    let output = if let Some(Destination::File(path)) = destination { Some(&**path) } else { None };
+    let uses = [
+        ("profile", settings.profile.as_deref()),
+        ("statistics", settings.stats.as_deref()),
+        ("output", output),
+        ("checkpoint", settings.checkpoint.as_deref()),
+        ("checkpoint", resume),
+    ];
+    let uses = Vec::from_iter(uses.into_iter().filter_map(|(name, path)| Some((name, path?))));
+    for (index, (name, path)) in uses.iter().enumerate() {
+        let clash =
+            uses[..index].iter().find(|(other, its_path)| other != name && files::is_same(path, its_path));
+        if let Some((other, _)) = clash {
+            let problem = format!("cannot write both the {other} and the {name} to {}", path.display());
+            return Err(ErrorKind::InvalidSetting(problem));
+        }
+    }
+    Ok(())
 }

@@ -44,6 +44,14 @@ impl Mark {
     }
 }
 
+/// Where the output of a run begins.
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum Start {
+    Afresh,
+    /// With no mark if the output of the saved run did not go to a file.
+    Resumed(Option<Mark>),
+}
+
 /// Opens a file to read it, if it is a plain one.
 fn open_plain(path: &Path) -> Option<File> {
     path.is_file().then(|| File::open(path).ok())?
@@ -72,9 +80,10 @@ impl<'a> Output<'a> {
         Self { sink: BufWriter::new(sink), path, is_own, overlap: None, waiting: Vec::new() }
     }
 
-    /// Readies the output on rank 0, to go on from `mark` if there is one.
-    pub fn open(&mut self, mark: Option<Mark>) -> io::Result<()> {
+    /// Readies the output on rank 0.
+    pub fn open(&mut self, start: Start) -> io::Result<()> {
         let Some(path) = &self.path else { return Ok(()) };
+        let mark = if let Start::Resumed(mark) = start { mark } else { None };
         let end = open_plain(path).map_or(Ok(0), |file| file.metadata().map(|found| found.len()))?;
         let marked = mark
             .zip(open_plain(path))
@@ -89,7 +98,7 @@ impl<'a> Output<'a> {
                 .append(true)
                 .open(path)
                 .and_then(|file| file.set_len(mark.length).map(|()| file)),
-            None if mark.is_some() && end > 0 => Err(io::Error::other(
+            None if start != Start::Afresh && end > 0 => Err(io::Error::other(
                 "it does not hold the output of the run that is resumed; name that file, or a new one",
             )),
             None => File::create(path),

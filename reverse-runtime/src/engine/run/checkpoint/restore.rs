@@ -1,5 +1,6 @@
 //! Filling a run's partitions from a checkpoint.
 
+use super::super::output::Start;
 use super::Run;
 use super::file::{CheckedFile, Header};
 use crate::engine::base::{
@@ -57,7 +58,7 @@ where
             (statistics.committed_events, statistics.resumed_events) = (committed_events, committed_events);
             statistics.lost_delays = lost_delays;
         }
-        self.open_output(output)
+        self.open_output(Start::Resumed(output))
     }
 
     fn check_model(&self, header: &Header) -> Result<(), String> {
