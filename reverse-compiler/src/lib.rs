@@ -9,6 +9,7 @@
 
 #![allow(clippy::large_enum_variant, reason = "the large variants hold syntax, and are the common ones")]
 
+mod alternatives;
 mod analyse;
 mod assemble;
 mod block;

@@ -6,6 +6,7 @@
 use super::Emitter;
 use super::forward::Filler;
 use super::place::Path;
+use crate::alternatives::prove_exclusive;
 use crate::ir::cause::{Cause, HIDDEN_CODE, LOCAL_ITEM, NOT_OPTIONAL, OTHER_ORDER, OTHER_PLACE};
 use crate::ir::{Agreement, Base, Call, Callee, Change, Claim, Guess, Key, Place, Projection, Witnessed};
 use crate::names::generated_at;
@@ -100,6 +101,9 @@ impl Emitter<'_> {
         let parameters = self.checked_parameters();
         // Another macro of the same name would make each use ambiguous.
         let (macros, runtime) = (&plan.body.standard_macros, &self.runtime.path);
+        // No use is left of those that lowering has replaced by their expansion.
+        let replaced =
+            macros.iter().filter(|name| ["matches", "write", "writeln"].iter().any(|known| name == known));
         let diverged = self.runtime.undo("diverged", site);
         quote! {
             #(let #sites = #new_site(0);)*
@@ -108,7 +112,7 @@ impl Emitter<'_> {
             if false {
                 #parameters #slots #(let #witnesses = #unknown();)*
                 if false {
-                    #never_run(move || #(-> #output)* { #(use #runtime::__private::macros::#macros::*;)* #(#body)* });
+                    #never_run(move || #(-> #output)* { #(use #runtime::__private::macros::#macros::*;)* #(use #replaced as _;)* #(#body)* });
                     #diverged()
                 }
                 #code
@@ -239,11 +243,11 @@ impl Checks<'_> {
                     steps.extend(indexes(quote!(#unknown::<::core::primitive::usize>())))
                 }
                 Projection::EntryKey(_) => {}
-                Projection::Binding { name, matched } => steps.extend(self.emitter.let_pattern(
-                    matched,
-                    std::slice::from_ref(name),
-                    &path.borrowed(),
-                )),
+                Projection::Binding { name, matched } => {
+                    let value = path.borrowed();
+                    steps.extend(guess.map(|_| prove_exclusive(&matched.pattern, &value)));
+                    steps.extend(self.emitter.let_pattern(matched, std::slice::from_ref(name), &value));
+                }
                 other => {
                     let ty = if let Projection::Coerced { ty, .. } = other {
                         steps.extend(through);

@@ -4,11 +4,13 @@ use super::pattern::matches_at_most_once;
 use super::shape::Shape;
 use super::statement::{Lowered, terminate};
 use super::{Lowering, Usage};
+use crate::alternatives::prove_exclusive;
 use crate::ir::cause::GUARD;
 use crate::ir::{Action, HoleId, PointId, Term};
 use crate::syntax;
-use proc_macro2::Span;
-use syn::{BinOp, Block, Expr, ExprIf, ExprMatch, Pat, Stmt, parse_quote};
+use proc_macro2::{Span, TokenStream};
+use quote::quote;
+use syn::{BinOp, Block, Expr, ExprIf, Pat, Stmt, parse_quote};
 
 struct Arm {
     /// The points at which it can end. Only an `else` that is not written has several.
@@ -88,7 +90,10 @@ impl Lowering<'_> {
         })
     }
 
-    pub(super) fn match_arms(&mut self, choice: &mut ExprMatch, usage: Usage) -> Shape {
+    pub(super) fn match_arms(&mut self, expr: &mut Expr, usage: Usage) -> Shape {
+        let Expr::Match(choice) = expr else { return Shape::OPAQUE };
+        let is_guarded = choice.arms.iter().any(|arm| matches!(arm.pat, Pat::Guard(_)));
+        let (written, mut exclusive) = (is_guarded.then(|| choice.expr.clone()), TokenStream::new());
         let scrutinee = self.scrutinee(&mut choice.expr, choice.arms.iter().map(|arm| &arm.pat));
         let (effects, span) = (self.effects, choice.match_token.span);
         // A guard that changes state and then fails adds a point from which later arms can be reached.
@@ -106,6 +111,8 @@ impl Lowering<'_> {
                 }
                 if self.effects != before && !matches_at_most_once(&guarded.pat) {
                     self.give_up_since(first, guarded.if_token.span, GUARD);
+                } else if self.effects != before {
+                    exclusive.extend(prove_exclusive(&guarded.pat, &quote!((#written))));
                 }
                 if let Some(landing) = landing.take() {
                     let mut first: Expr = parse_quote!(true);
@@ -126,9 +133,14 @@ impl Lowering<'_> {
             });
             self.scopes.close(scope);
         }
-        self.close_arms(arms, effects, usage, span, || {
+        let shape = self.close_arms(arms, effects, usage, span, || {
             choice.arms.iter_mut().map(|arm| syntax::as_block(&mut arm.body)).collect()
-        })
+        });
+        if !exclusive.is_empty() {
+            let never = self.runtime.apply("never", span);
+            self.precede(expr, Action::Prove(quote!(#never!(#exclusive);)));
+        }
+        shape
     }
 
     fn arm(&mut self, block: &mut Block, landing: Option<Action>, usage: Usage) -> Arm {

@@ -47,7 +47,7 @@ impl Lowering<'_> {
             Expr::Block(block) if block.label.is_none() => self.block(&mut block.block, usage).shape,
             Expr::Block(_) => self.labelled_block(expr, usage),
             Expr::If(choice) => self.if_chain(choice, usage),
-            Expr::Match(choice) => self.match_arms(choice, usage),
+            Expr::Match(_) => self.match_arms(expr, usage),
             Expr::Loop(_) | Expr::While(_) | Expr::ForLoop(_) => self.any_loop(expr, usage),
             Expr::Break(_) | Expr::Continue(_) | Expr::Return(_) => self.jump(expr),
             Expr::Macro(_) => self.macro_call(expr, usage),

@@ -147,7 +147,7 @@ impl Lowering<'_> {
 }
 
 /// The proof finds out about a `*`, which would be ambiguous beside its own.
-fn may_import(tree: &UseTree, name: &Ident) -> bool {
+pub(super) fn may_import(tree: &UseTree, name: &Ident) -> bool {
     match tree {
         UseTree::Path(path) => may_import(&path.tree, name),
         UseTree::Name(leaf) => leaf.ident == *name,

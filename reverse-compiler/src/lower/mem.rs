@@ -29,6 +29,7 @@ impl Lowering<'_> {
                     let change = Change::Exchange(one.clone(), other.clone());
                     self.witness(&syntax::deref(call.args[0].clone()), one);
                     self.witness(&syntax::deref(call.args[1].clone()), other);
+                    self.coerced_to(&syntax::deref(call.args[0].clone()), other);
                     self.effect(expr, before, change, usage, span);
                 }
                 _ => self.save_or_read(&mut call.args, passed, |_| true),

@@ -46,6 +46,20 @@ fn shows_an_exit(tokens: TokenStream) -> bool {
     })
 }
 
+/// A format string can name a variable between its braces.
+fn words_in_texts(tokens: TokenStream) -> Vec<Ident> {
+    let words = |token: TokenTree| match token {
+        TokenTree::Group(group) => words_in_texts(group.stream()),
+        TokenTree::Literal(text) => {
+            let text = text.to_string();
+            let words = text.split('{').skip(1).filter_map(|rest| rest.split([':', '}']).next());
+            words.filter_map(|word| syn::parse_str(word).ok()).collect()
+        }
+        _ => Vec::new(),
+    };
+    tokens.into_iter().flat_map(words).collect()
+}
+
 /// The field that the tokens from `at` on select.
 fn field_at(tokens: &[TokenTree], at: usize) -> Option<Member> {
     let is_call = is_group(tokens.get(at + 2), Delimiter::Parenthesis)
@@ -116,6 +130,8 @@ impl Lowering<'_> {
             expression.map(|place| quote_spanned!(span=> (#reads!(#place, #guess))))
         });
         self.give_up(&opaque, name.span(), MACRO);
+        // A variable that a local macro names may have become an alias since.
+        self.give_up_on_mentions(self.local_macros.clone(), name.span(), MACRO);
         read.iter().for_each(|place| self.touch(place));
         self.redeclare(mac.tokens.clone(), usage);
         self.touch_in_texts(mac.tokens.clone());
@@ -142,23 +158,19 @@ impl Lowering<'_> {
     /// What the proof borrows while a macro runs: all the state, unless the macro may be given a way to change some.
     fn held_across(&self, tokens: TokenStream, mentioned: Vec<TokenStream>) -> Vec<TokenStream> {
         let parameters = &self.function.signature.parameters;
-        let may_borrow = |word: &Ident| {
-            self.scopes.find(word).filter(|&id| id >= parameters.len()).is_some_and(|id| {
-                let local = &self.scopes.variables[id];
-                local.shape.has_state() || !local.holds.is_empty() && local.shape.formula().is_none()
+        let has_saved = !self.snapshots.is_empty() || self.has_saved_references;
+        let gives_a_way = |word: &Ident| {
+            self.scopes.find(word).is_some_and(|id| {
+                let variable = &self.scopes.variables[id];
+                id >= parameters.len()
+                    && (variable.shape.has_state() || has_saved && variable.shape.formula().is_none())
             })
         };
-        let has_local_macro = self.declaring_macros > 1 || !self.unnameable.is_empty();
-        let has_format = tokens
-            .clone()
-            .into_iter()
-            .any(|token| matches!(&token, TokenTree::Literal(text) if text.to_string().contains('{')));
-        let could_see = |id: usize| {
-            self.scopes.variables[id].shape.has_state() || !self.scopes.variables[id].holds.is_empty()
-        };
-        let sees_unseen = (has_format || has_local_macro)
-            && self.scopes.in_scope().any(|id| id >= parameters.len() && could_see(id));
-        if !self.snapshots.is_empty() || sees_unseen || mentions(&tokens, may_borrow) {
+        let tokens = TokenStream::from_iter([tokens, self.local_macros.clone()]);
+        if self.mentions_saved(tokens.clone())
+            || mentions(&tokens, gives_a_way)
+            || words_in_texts(tokens).iter().any(gives_a_way)
+        {
             return mentioned;
         }
         let state = parameters.iter().filter(|parameter| parameter.kind == Kind::State);
@@ -167,15 +179,40 @@ impl Lowering<'_> {
         visible.map(|Parameter { name, .. }| quote_spanned!(generated_at(name.span())=> *#name)).collect()
     }
 
-    /// A format string can name a variable between its braces.
+    /// Whether the tokens name a parameter, other than for a field of which no part has been copied.
+    fn mentions_saved(&self, tokens: TokenStream) -> bool {
+        let (parameters, tokens) = (self.function.signature.parameters.len(), Vec::from_iter(tokens));
+        let is_saved = |(at, token): (usize, &TokenTree)| match token {
+            TokenTree::Group(group) => self.mentions_saved(group.stream()),
+            TokenTree::Ident(word) => match self
+                .scopes
+                .find(word)
+                .filter(|&id| id < parameters)
+                .map(|id| &self.scopes.variables[id].shape)
+            {
+                Some(Shape::Alias(root)) => {
+                    let place = field_at(&tokens, at + 1)
+                        .into_iter()
+                        .map(Projection::Field)
+                        .fold(root.clone(), Place::then);
+                    self.snapshots.iter().any(|(saved, _)| saved.overlaps(&place))
+                }
+                _ => self
+                    .function
+                    .signature
+                    .parameters
+                    .iter()
+                    .any(|parameter| parameter.kind == Kind::State && parameter.name == *word),
+            },
+            _ => false,
+        };
+        !self.snapshots.is_empty() && tokens.iter().enumerate().any(is_saved)
+    }
+
     pub(super) fn touch_in_texts(&mut self, tokens: TokenStream) {
-        let texts = tokens.into_iter().filter(|token| matches!(token, TokenTree::Literal(_)));
-        for text in texts.map(|text| text.to_string()) {
-            let words = text.split('{').skip(1).filter_map(|rest| rest.split([':', '}']).next());
-            for word in words.filter_map(|word| syn::parse_str::<Ident>(word).ok()) {
-                let places = self.scopes.get(&word).map(|variable| variable.shape.places());
-                places.iter().flatten().for_each(|place| self.touch(place));
-            }
+        for word in words_in_texts(tokens) {
+            let places = self.scopes.get(&word).map(|variable| variable.shape.places());
+            places.iter().flatten().for_each(|place| self.touch(place));
         }
     }
 

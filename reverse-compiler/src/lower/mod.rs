@@ -41,7 +41,7 @@ use crate::signature::Kind;
 use crate::syntax;
 use copy::Wanted;
 use loops::{Frame, Target};
-use proc_macro2::Span;
+use proc_macro2::{Span, TokenStream};
 use quote::ToTokens;
 use scope::{Scopes, Touch};
 use shape::Shape;
@@ -102,6 +102,11 @@ struct Lowering<'a> {
     declaring_macros: usize,
     /// All that such macros have been given.
     words_of_macros: Vec<Ident>,
+    /// The definitions of the macros that the body has declared so far.
+    local_macros: TokenStream,
+    /// How many blocks are around, and the names that a `use .. as` gives within any but the outermost.
+    blocks: usize,
+    renamed: Vec<Ident>,
     /// The name of a right side that is evaluated ahead.
     value_name: Option<Ident>,
     imports: Vec<ItemUse>,
@@ -190,6 +195,9 @@ fn round<'a>(
         before_effect: Vec::new(),
         before_call: Vec::new(),
         declaring_macros: 0,
+        local_macros: TokenStream::new(),
+        blocks: 0,
+        renamed: Vec::new(),
         words_of_macros: Vec::new(),
         value_name: None,
         imports: Vec::new(),

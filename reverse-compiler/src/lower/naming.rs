@@ -1,13 +1,18 @@
 //! Whether a name means for the inverse what it means in the body.
 
 use super::Lowering;
+use super::macros::may_import;
+use super::shape::Shape;
 use crate::block::Home;
-use crate::names::mentions;
+use crate::ir::cause::PATTERN;
+use crate::ir::{Action, Place, Projection};
+use crate::names::{for_each_word, mentions};
 use crate::signature::is_integer_name;
 use crate::syntax::starts_uppercase;
-use proc_macro2::{TokenStream, TokenTree};
-use quote::ToTokens;
-use syn::Ident;
+use proc_macro2::{Span, TokenStream, TokenTree};
+use quote::{ToTokens, quote};
+use std::collections::HashSet;
+use syn::{Block, Ident, Item, Pat, Stmt, UseTree};
 
 /// The words that are looked up in scope and are no variables: capitalised ones, and those that begin a path.
 fn heads(tokens: TokenStream, found: &mut Vec<Ident>) {
@@ -32,13 +37,86 @@ fn heads(tokens: TokenStream, found: &mut Vec<Ident>) {
 }
 
 impl Lowering<'_> {
-    /// After a macro statement the proof must show that it has not declared the names, which it can for imports.
     pub(super) fn can_name(&mut self, code: &impl ToTokens) -> bool {
+        let is_imported = |word: &Ident| self.imports.iter().any(|import| may_import(&import.tree, word));
         if !self.unnameable.is_empty() && mentions(code, |word| self.unnameable.contains(word))
-            || !self.imports.is_empty() && mentions(code, |word| !is_integer_name(word))
+            || !self.imports.is_empty() && mentions(code, |word| !is_integer_name(word) || is_imported(word))
         {
             return false;
         }
+        self.escapes_macros(code)
+    }
+
+    /// The inverse repeats the imports around a change, which need not be those around the pattern of its alias.
+    pub(super) fn can_match_again(&mut self, pattern: &Pat) -> bool {
+        !mentions(pattern, |word| self.renamed.contains(word)) && self.escapes_macros(pattern)
+    }
+
+    /// A `use` hides a variable of its name, and may change what the pattern of an alias means.
+    pub(super) fn import(&mut self, tree: &UseTree) {
+        let name = match tree {
+            UseTree::Path(path) => return self.import(&path.tree),
+            UseTree::Group(group) => return group.items.iter().for_each(|item| self.import(item)),
+            UseTree::Glob(_) => return,
+            UseTree::Name(leaf) => &leaf.ident,
+            UseTree::Rename(leaf) => &leaf.rename,
+        };
+        if self.scopes.get(name).is_some_and(|variable| variable.shape.formula().is_some()) && name != "self"
+        {
+            self.declare(name, Shape::OPAQUE, false, &[]);
+        }
+        if self.blocks > 0 && matches!(tree, UseTree::Rename(_)) && name != "_" {
+            self.renamed.push(name.clone());
+            let places = self.scopes.in_scope().flat_map(|id| self.scopes.variables[id].shape.places());
+            self.give_up_on_matched(places.collect(), name.span(), |word| word == name);
+        }
+    }
+
+    /// Gives up on the places that are found by a pattern with such a capitalised word in it.
+    pub(super) fn give_up_on_matched(
+        &mut self,
+        mut places: Vec<Place>,
+        span: Span,
+        is_doubtful: impl Fn(&Ident) -> bool,
+    ) {
+        let is_doubtful = |word: &Ident| {
+            starts_uppercase(word)
+                && !["Some", "Ok", "Err"].iter().any(|name| word == name)
+                && is_doubtful(word)
+        };
+        places.retain(|place| {
+            place.projections.iter().any(|step| {
+            matches!(&**step, Projection::Binding { matched, .. } if mentions(&matched.pattern, is_doubtful))
+        })
+        });
+        self.give_up(&places, span, PATTERN);
+    }
+
+    /// That no `*` and no macro in the block hides a variable or a number's type. A `let` cannot shadow a constant.
+    pub(super) fn prove_unhidden(&self, block: &Block) -> Option<Action> {
+        let may_hide = |statement: &Stmt| match statement {
+            Stmt::Item(Item::Use(import)) => has_glob(&import.tree),
+            Stmt::Macro(call) => self.standard_macro(&call.mac).is_none(),
+            _ => false,
+        };
+        block.stmts.iter().find(|statement| may_hide(statement))?;
+        let (mut seen, mut checks) = (HashSet::new(), TokenStream::new());
+        for_each_word(block.to_token_stream(), &mut |word| {
+            let is_number = is_integer_name(word) || word == "f32" || word == "f64";
+            let is_variable = self.scopes.find(word).is_some() && word != "self" && !starts_uppercase(word);
+            if (is_number || is_variable) && seen.insert(word.clone()) {
+                checks.extend(if is_number {
+                    quote!(let _: #word = <::core::primitive::#word as ::core::default::Default>::default();)
+                } else {
+                    quote!(let mut #word = ();)
+                });
+            }
+        });
+        Some(Action::Prove(quote!({ #checks })))
+    }
+
+    /// After a macro statement the proof must show that it has not declared the names, which it can for imports.
+    fn escapes_macros(&mut self, code: &impl ToTokens) -> bool {
         if self.declaring_macros == 0 {
             return true;
         }
@@ -53,5 +131,13 @@ impl Lowering<'_> {
         names.retain(|name| can_prove && !self.body.outer_names.contains(name));
         self.body.outer_names.extend(names);
         can_prove
+    }
+}
+
+fn has_glob(tree: &UseTree) -> bool {
+    match tree {
+        UseTree::Path(path) => has_glob(&path.tree),
+        UseTree::Group(group) => group.items.iter().any(has_glob),
+        other => matches!(other, UseTree::Glob(_)),
     }
 }

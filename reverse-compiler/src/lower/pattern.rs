@@ -3,6 +3,7 @@
 use super::Lowering;
 use super::expr::Operand;
 use super::shape::{Entry, Shape};
+use crate::alternatives::look_exclusive;
 use crate::block::Home;
 use crate::ir::cause::PATTERN;
 use crate::ir::{Base, Choice, Formula, Key, Matched, Place, Projection, Term};
@@ -219,7 +220,7 @@ impl Lowering<'_> {
         for name in doubtful.into_iter().filter(|name| *name != "None") {
             self.declare(name, Shape::OPAQUE, false, &[]).doubtful = Some(place.clone());
         }
-        if !aliases.is_empty() && !alternatives_are_distinct(pattern) {
+        if !aliases.is_empty() && !(alternatives_are_distinct(pattern) && self.can_match_again(pattern)) {
             self.give_up([place], pattern.span(), PATTERN);
             return;
         }
@@ -406,35 +407,18 @@ fn or_patterns(pattern: &Pat) -> Vec<&PatOr> {
     finder.0
 }
 
-/// Whether no value matches two of the alternatives, as far as their spelling shows.
-fn are_exclusive(or: &PatOr) -> bool {
-    let mut seen = BTreeSet::new();
-    or.cases.iter().all(|case| {
-        let last = |path: &syn::Path| path.segments.last().map(|last| last.ident.to_string());
-        let variant = match case {
-            Pat::Struct(variant) => last(&variant.path),
-            Pat::TupleStruct(variant) => last(&variant.path),
-            Pat::Path(variant) => last(&variant.path),
-            Pat::Ident(name) if starts_uppercase(&name.ident) => Some(name.ident.to_string()),
-            Pat::Lit(literal) => Some(literal.to_token_stream().to_string()),
-            _ => None,
-        };
-        variant.is_some_and(|variant| seen.insert(variant))
-    })
-}
-
 /// Whether the variant alone says what each name is bound to, whatever has happened to the fields.
 fn alternatives_are_distinct(pattern: &Pat) -> bool {
     or_patterns(pattern).into_iter().all(|or| {
         let names: Vec<_> = or.cases.iter().map(bound_names).collect();
         names.iter().all(BTreeSet::is_empty)
-            || are_exclusive(or) && names.windows(2).all(|pair| pair[0] == pair[1])
+            || look_exclusive(or) && names.windows(2).all(|pair| pair[0] == pair[1])
     })
 }
 
 /// Rust tries a guard once for each alternative that matches.
 pub(super) fn matches_at_most_once(pattern: &Pat) -> bool {
-    or_patterns(pattern).into_iter().all(are_exclusive)
+    or_patterns(pattern).into_iter().all(look_exclusive)
 }
 
 /// `(a, b) | (c, d)` as `a | c` and `b | d`.

@@ -99,6 +99,12 @@ impl Lowering<'_> {
         }
     }
 
+    /// The next effect takes a `&mut` to the place for one to the type of `model`.
+    pub(super) fn coerced_to(&mut self, model: &Expr, place: &Place) {
+        let name = self.witnessed(place, Agreement::Parameter);
+        self.before_effect.push(Action::Witness(name, Box::new(model.clone())));
+    }
+
     /// A `&mut` to state that is given to a function, as the proof writes it to learn the parameter's type.
     pub(super) fn as_expected(&mut self, reference: &Expr, place: &Place, reborrowed: bool) -> Expr {
         let span = syntax::span_of(reference);

@@ -21,7 +21,9 @@ impl Lowering<'_> {
     pub(super) fn block(&mut self, block: &mut Block, usage: Usage) -> Lowered {
         let (scope, imports, unnameable) = (self.scopes.open(), self.imports.len(), self.unnameable.len());
         let declaring_macros = self.declaring_macros;
+        let unhidden = self.prove_unhidden(block);
         self.declare_items(block);
+        self.blocks += 1;
         let mut lowered = Lowered { shape: Shape::OPAQUE, busy_tail: false };
         let mut pending = std::mem::take(&mut block.stmts).into_iter().map(macro_as_expression).peekable();
         while let Some(mut statement) = pending.next() {
@@ -41,15 +43,21 @@ impl Lowering<'_> {
                     lowered.busy_tail = (effects, jumps) != (self.effects, self.jumps);
                 }
                 Stmt::Expr(expr, _) => drop(self.expr(expr, Usage::Discarded)),
-                Stmt::Item(Item::Macro(definition)) => self.give_up_on_mentions(
-                    definition.mac.tokens.clone(),
-                    definition.mac.bang_token.span,
-                    MACRO,
-                ),
+                Stmt::Item(Item::Macro(syn::ItemMacro { mac, .. })) => {
+                    self.give_up_on_mentions(mac.tokens.clone(), mac.bang_token.span, MACRO);
+                    self.local_macros.extend(mac.tokens.clone());
+                }
                 Stmt::Item(_) | Stmt::Macro(_) => {}
             }
             block.stmts.push(statement);
             block.stmts.extend(declaration);
+        }
+        self.blocks -= 1;
+        if let Some(proof) = unhidden {
+            block.stmts.insert(0, syntax::statement(self.actions(vec![proof]).1));
+        }
+        if self.imports.len() > imports && self.blocks > 0 {
+            self.give_up_on_matched(lowered.shape.places(), block.brace_token.span.close(), |_| true);
         }
         self.scopes.close(scope);
         self.imports.truncate(imports);
@@ -77,6 +85,7 @@ impl Lowering<'_> {
             let Stmt::Item(item) = statement else { continue };
             match item {
                 Item::Use(import) => {
+                    self.import(&import.tree);
                     self.imports.push(import.clone());
                     self.body.imports.push(import.clone());
                 }

@@ -101,9 +101,10 @@ pub mod apply {
         tape.push(std::mem::replace(place, value));
     }
 
-    /// `mem::replace`, where the handler goes on to use the old value.
+    /// `mem::replace`, where the handler goes on to use the old value. The result is a `T`, spelled so that the
+    /// type which the caller expects cannot coerce `place` to another place.
     #[inline]
-    pub fn replace<T: Copied>(place: &mut T, value: T, tape: &mut Tape) -> T {
+    pub fn replace<T: Copied>(place: &mut T, value: T, tape: &mut Tape) -> <T as ToOwned>::Owned {
         tape.push(place.clone());
         std::mem::replace(place, value)
     }

@@ -33,6 +33,8 @@ mod literal_to_own_operator;
 mod literal_type_in_borrowed_tuple;
 mod local_const_shadow;
 #[expect(deprecated)]
+mod local_macro_names_later_alias;
+#[expect(deprecated)]
 mod local_type_alias_in_callee;
 #[expect(deprecated)]
 mod loop_over_iterator_field;
@@ -58,6 +60,8 @@ mod range_to_type_max;
 mod sibling_deref_two_phase;
 #[expect(deprecated)]
 mod swap_aliases;
+#[expect(deprecated)]
+mod swap_through_deref;
 mod trait_and_inherent_annotated;
 #[expect(deprecated)]
 mod trait_sort_vec;
