@@ -274,7 +274,8 @@ impl Lowering<'_> {
 
     fn assign_variable(&mut self, expr: &mut Expr, id: usize, usage: Usage) -> Shape {
         let Expr::Assign(assign) = expr else { return Shape::OPAQUE };
-        let (breaks_next, mark, span) = (self.breaks_next, self.touches.len(), syntax::span_of(&assign.left));
+        let (breaks_next, mark, span) =
+            (std::mem::take(&mut self.breaks_next), self.touches.len(), syntax::span_of(&assign.left));
         let new = self.expr(&mut assign.right, Usage::Value);
         let new = self.save_beside_snapshots(&mut assign.right, new);
         self.touch_mutably(&assign.left, &self.touched_since(mark));
@@ -297,7 +298,7 @@ impl Lowering<'_> {
             _ => false,
         };
         let (both, new) = (Shape::Tuple(vec![old.clone(), new.clone()]), new.stored());
-        let Some(declared) = variable.declared.filter(|_| runs_once) else {
+        let Some(declared) = variable.declared.filter(|_| runs_once && !self.in_guard) else {
             return self.give_up_on(&both, span, REPOINTED);
         };
         let assigned = self.surround(expr, Vec::new(), Vec::new(), usage);

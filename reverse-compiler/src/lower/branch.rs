@@ -104,7 +104,10 @@ impl Lowering<'_> {
             self.bind(&arm.pat, &scrutinee);
             let mut landing = self.land(arrivals.clone(), arm.fat_arrow_token.spans[0]);
             if let Pat::Guard(guarded) = &mut arm.pat {
-                for failure in self.condition(&mut guarded.guard) {
+                let outer = std::mem::replace(&mut self.in_guard, true);
+                let failures = self.condition(&mut guarded.guard);
+                self.in_guard = outer;
+                for failure in failures {
                     if !arrivals.contains(&failure) {
                         arrivals.push(failure);
                     }

@@ -130,8 +130,10 @@ impl Lowering<'_> {
             expression.map(|place| quote_spanned!(span=> (#reads!(#place, #guess))))
         });
         self.give_up(&opaque, name.span(), MACRO);
-        // A variable that a local macro names may have become an alias since.
-        self.give_up_on_mentions(self.local_macros.clone(), name.span(), MACRO);
+        // A variable that a local macro names may have become an alias since. Another round will ask again.
+        if self.wanted.is_empty() {
+            self.give_up_on_mentions(self.local_macros.clone(), name.span(), MACRO);
+        }
         read.iter().for_each(|place| self.touch(place));
         self.redeclare(mac.tokens.clone(), usage);
         self.touch_in_texts(mac.tokens.clone());

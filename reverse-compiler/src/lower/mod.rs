@@ -85,6 +85,8 @@ struct Lowering<'a> {
     capturing_closures: bool,
     /// The statement at hand is followed by a `break`.
     breaks_next: bool,
+    /// The code at hand is in a guard, which runs once for each alternative that matches.
+    in_guard: bool,
     /// The expression at hand is within the `Some` or `Ok` that the function returns.
     inside_result: bool,
 
@@ -186,6 +188,7 @@ fn round<'a>(
         has_saved_references: false,
         capturing_closures: false,
         breaks_next: false,
+        in_guard: false,
         inside_result: false,
         scopes: Scopes::default(),
         touches: Vec::new(),

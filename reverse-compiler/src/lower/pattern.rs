@@ -418,7 +418,7 @@ fn alternatives_are_distinct(pattern: &Pat) -> bool {
 
 /// Rust tries a guard once for each alternative that matches.
 pub(super) fn matches_at_most_once(pattern: &Pat) -> bool {
-    or_patterns(pattern).into_iter().all(look_exclusive)
+    words_in_macros(pattern).is_empty() && or_patterns(pattern).into_iter().all(look_exclusive)
 }
 
 /// `(a, b) | (c, d)` as `a | c` and `b | d`.

@@ -34,7 +34,7 @@ impl Lowering<'_> {
             }
             let next = pending.peek();
             self.breaks_next = matches!(next, Some(Stmt::Expr(Expr::Break(jump), _)) if jump.label.is_none())
-                && matches!(&statement, Stmt::Expr(Expr::Assign(assign), _) if syntax::is_call_free(&assign.left));
+                && matches!(&statement, Stmt::Expr(Expr::Assign(assign), _) if syntax::variable_of(&assign.left).is_some());
             let mut declaration = None;
             match &mut statement {
                 Stmt::Local(local) => declaration = self.local(local),

@@ -57,6 +57,8 @@ mod pattern_macro_binds;
 mod plain_helper;
 mod range_to_type_max;
 #[expect(deprecated)]
+mod repeated_guard;
+#[expect(deprecated)]
 mod sibling_deref_two_phase;
 #[expect(deprecated)]
 mod swap_aliases;
