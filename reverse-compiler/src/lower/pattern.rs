@@ -220,7 +220,7 @@ impl Lowering<'_> {
         for name in doubtful.into_iter().filter(|name| *name != "None") {
             self.declare(name, Shape::OPAQUE, false, &[]).doubtful = Some(place.clone());
         }
-        if !aliases.is_empty() && !(alternatives_are_distinct(pattern) && self.can_match_again(pattern)) {
+        if !(aliases.is_empty() || alternatives_are_distinct(pattern) && self.can_match_again(pattern)) {
             self.give_up([place], pattern.span(), PATTERN);
             return;
         }
