@@ -5,7 +5,8 @@ use super::instrument::Instrumenter;
 use super::locals::Origin;
 use super::order::Order;
 use super::probe::{Region, warn};
-use super::shapes::{bare, is_capitalised, variable};
+use super::shapes::is_capitalised;
+use crate::syntax::{bare, variable_of};
 use proc_macro2::Span;
 use quote::quote;
 use syn::punctuated::Punctuated;
@@ -22,7 +23,7 @@ impl Instrumenter<'_> {
         let Some(hazard) = hazard else { return self.link(expr, order) };
         // The warning for a thread-local stands for what its closure does with it.
         let is_thread_local = (call.method == "with" || call.method == "try_with")
-            && variable(&call.receiver).is_some_and(|name| is_capitalised(&name.to_string()));
+            && variable_of(&call.receiver).is_some_and(|name| is_capitalised(&name.to_string()));
         self.visit_expr_mut(&mut call.receiver);
         for argument in &mut call.args {
             match argument {
@@ -91,7 +92,7 @@ impl Instrumenter<'_> {
     pub fn path(&mut self, expr: &mut Expr, arguments: Option<&Arguments>, order: &Order) {
         let Expr::Path(written) = bare(expr) else { return };
         let Some(at) = written.path.segments.last().map(|last| last.ident.span()) else { return };
-        let is_local = variable(expr).is_some_and(|name| self.locals.named(name).is_some());
+        let is_local = variable_of(expr).is_some_and(|name| self.locals.named(name).is_some());
         // A macro may want a name, and not an expression.
         if is_local || arguments.is_none() && self.probes.region == Region::UnknownMacro {
             return;

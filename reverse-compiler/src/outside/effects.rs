@@ -4,7 +4,8 @@ use super::catalog::usually_changes;
 use super::declared::Declared;
 use super::locals::{Locals, Origin, bound_by};
 use super::macros::harmless_arguments;
-use super::shapes::{assigns, bare, base, is_place, root, route, variable};
+use super::shapes::{assigns, root, route};
+use crate::syntax::{bare, base_of, is_place, variable_of};
 use syn::visit::{self, Visit};
 use syn::{BinOp, Expr, ExprForLoop, ExprMethodCall, Ident, Pat, Stmt};
 
@@ -80,12 +81,12 @@ impl<'a> Effects<'a> {
     }
 
     fn is_outer(&self, expr: &Expr) -> bool {
-        !variable(root(expr)).is_some_and(|name| self.inner.contains(name))
+        !variable_of(root(expr)).is_some_and(|name| self.inner.contains(name))
     }
 
     /// Handing on a `&mut` is as good as a change.
     fn argument(&mut self, argument: &Expr) {
-        let origin = variable(argument).and_then(|name| self.outer.named(name));
+        let origin = variable_of(argument).and_then(|name| self.outer.named(name));
         self.depends_on_order |= origin == Some(Origin::Changing) && self.is_outer(argument);
         self.visit_expr(argument);
     }
@@ -93,7 +94,7 @@ impl<'a> Effects<'a> {
     /// Whether it ends in a method of an outer variable. If the result is not used, that must be a change.
     fn ends_in_a_call(&self, expr: &Expr) -> bool {
         match bare(expr) {
-            Expr::MethodCall(_) => variable(root(expr)).is_none_or(|name| !self.ever_inner.contains(name)),
+            Expr::MethodCall(_) => variable_of(root(expr)).is_none_or(|name| !self.ever_inner.contains(name)),
             Expr::Block(syn::ExprBlock { block, .. })
             | Expr::ForLoop(ExprForLoop { body: block, .. })
             | Expr::While(syn::ExprWhile { body: block, .. }) => self.block_ends_in_a_call(block),
@@ -156,7 +157,7 @@ impl<'a> Effects<'a> {
     }
 
     fn indices(&mut self, place: &Expr) {
-        for part in std::iter::successors(Some(place), |part| base(part)) {
+        for part in std::iter::successors(Some(place), |part| base_of(part)) {
             if let Expr::Index(element) = bare(part) {
                 self.visit_expr(&element.index);
             }

@@ -1,7 +1,8 @@
 //! The variables in scope, and what their `let` says about them.
 
 use super::catalog::is_shared_type;
-use super::shapes::{bare, base, is_chain, unborrowed, variable};
+use super::shapes::{is_chain, unborrowed};
+use crate::syntax::{bare, base_of, variable_of};
 use syn::visit::{self, Visit};
 use syn::{Expr, FnArg, Ident, Pat, ReceiverKind, Signature, Type};
 
@@ -75,13 +76,15 @@ impl Locals {
             Expr::Reference(reference) if reference.mutability.is_some() && !self.is_chain(value) => {
                 Origin::Changing
             }
-            other => variable(unborrowed(other)).and_then(|name| self.named(name)).unwrap_or(Origin::Unknown),
+            other => {
+                variable_of(unborrowed(other)).and_then(|name| self.named(name)).unwrap_or(Origin::Unknown)
+            }
         }
     }
 
     pub fn is_chain(&self, value: &Expr) -> bool {
         is_chain(value)
-            || variable(unborrowed(value)).and_then(|name| self.named(name)) == Some(Origin::Chain)
+            || variable_of(unborrowed(value)).and_then(|name| self.named(name)) == Some(Origin::Chain)
     }
 
     pub fn is_private(&self, value: &Expr) -> bool {
@@ -99,9 +102,9 @@ impl Locals {
             Expr::MethodCall(call) => call.method == "clone" && self.is_private(&call.receiver),
             Expr::Array(array) => array.elems.iter().all(|element| self.is_private(element)),
             Expr::Field(_) => false,
-            other => match base(other) {
+            other => match base_of(other) {
                 Some(base) => self.is_private(base),
-                None => variable(other).and_then(|name| self.named(name)) == Some(Origin::Private),
+                None => variable_of(other).and_then(|name| self.named(name)) == Some(Origin::Private),
             },
         }
     }

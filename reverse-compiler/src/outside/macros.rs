@@ -4,7 +4,7 @@ use super::catalog::SHOWN_TABLE;
 use super::instrument::Instrumenter;
 use super::locals::Origin;
 use super::probe::Region;
-use super::shapes::variable;
+use crate::syntax::variable_of;
 use proc_macro2::{Span, TokenStream};
 use quote::quote;
 use syn::parse::ParseStream;
@@ -146,7 +146,7 @@ impl Instrumenter<'_> {
 
     /// Leaves the name of a named argument alone, and all tokens of an argument with nothing suspect.
     fn macro_argument(&mut self, argument: &mut Expr) {
-        let is_named = matches!(argument, Expr::Assign(named) if variable(&named.left).is_some());
+        let is_named = matches!(argument, Expr::Assign(named) if variable_of(&named.left).is_some());
         let value = match (is_named, argument) {
             (true, Expr::Assign(named)) => &mut *named.right,
             (_, other) => other,
@@ -169,7 +169,7 @@ impl Instrumenter<'_> {
         placeholders.dedup();
         for (name, style) in placeholders {
             let is_named = |value: &Expr| match value {
-                Expr::Assign(named) => variable(&named.left).is_some_and(|left| *left == name),
+                Expr::Assign(named) => variable_of(&named.left).is_some_and(|left| *left == name),
                 _ => false,
             };
             let position = name.parse::<usize>().ok().map(|position| position.saturating_add(text_at + 1));

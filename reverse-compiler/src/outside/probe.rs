@@ -5,7 +5,8 @@
 //! probes are declared at the start of the function, and questioned at its end.
 
 use super::catalog::Hazard;
-use super::shapes::{bare, is_capitalised, is_place, root, variable};
+use super::shapes::{is_capitalised, root};
+use crate::syntax::{bare, is_place, variable_of};
 use proc_macro2::{Span, TokenStream};
 use quote::{format_ident, quote};
 use syn::{Attribute, Block, Expr, Ident, Stmt};
@@ -148,7 +149,7 @@ fn pointer_to(expr: &Expr) -> TokenStream {
     }
     let is_stored = is_place(owner)
         && (!matches!(owner, Expr::Path(_))
-            || variable(root(owner)).is_some_and(|name| !is_capitalised(&name.to_string())));
+            || variable_of(root(owner)).is_some_and(|name| !is_capitalised(&name.to_string())));
     if is_stored && matches!(bare(expr), Expr::Field(_)) {
         quote!(&raw const #expr)
     } else {

@@ -1,16 +1,9 @@
 //! Small questions about the form of an expression.
 
 use super::catalog::{ITEMWISE, POSITIONAL, WALKS};
+use crate::syntax::{bare, base_of, variable_of};
 use syn::visit_mut::{self, VisitMut};
-use syn::{Attribute, BinOp, Expr, ExprUnary, Ident, Member, Stmt, UnOp};
-
-pub fn bare(expr: &Expr) -> &Expr {
-    match expr {
-        Expr::Group(group) => bare(&group.expr),
-        Expr::Paren(paren) => bare(&paren.expr),
-        other => other,
-    }
-}
+use syn::{Attribute, BinOp, Expr, Member, Stmt};
 
 pub fn unborrowed(expr: &Expr) -> &Expr {
     match bare(expr) {
@@ -19,33 +12,12 @@ pub fn unborrowed(expr: &Expr) -> &Expr {
     }
 }
 
-pub fn variable(expr: &Expr) -> Option<&Ident> {
-    match bare(expr) {
-        Expr::Path(path) if path.qself.is_none() => path.path.get_ident(),
-        _ => None,
-    }
-}
-
-/// What a field, an index or a `*` is applied to.
-pub fn base(expr: &Expr) -> Option<&Expr> {
-    match bare(expr) {
-        Expr::Field(field) => Some(&field.base),
-        Expr::Index(index) => Some(&index.expr),
-        Expr::Unary(ExprUnary { op: UnOp::Deref(_), expr, .. }) => Some(expr),
-        _ => None,
-    }
-}
-
-pub fn is_place(expr: &Expr) -> bool {
-    base(expr).is_some() || matches!(bare(expr), Expr::Path(_))
-}
-
 /// What a chain of fields, indices and methods starts from.
 pub fn root(expr: &Expr) -> &Expr {
     match unborrowed(expr) {
         Expr::MethodCall(call) => root(&call.receiver),
         Expr::Try(question) => root(&question.expr),
-        other => base(other).map_or(other, root),
+        other => base_of(other).map_or(other, root),
     }
 }
 
@@ -60,7 +32,7 @@ pub fn route(expr: &Expr) -> Option<Vec<String>> {
             });
             Some(route)
         }
-        other => base(other).map_or_else(|| Some(vec![variable(other)?.to_string()]), route),
+        other => base_of(other).map_or_else(|| Some(vec![variable_of(other)?.to_string()]), route),
     }
 }
 
