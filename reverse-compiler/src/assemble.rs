@@ -1,9 +1,9 @@
 //! Putting the generated functions beside the user's.
 
 use crate::analyse::Plan;
-use crate::block::{Placement, Role};
+use crate::block::{BlockKind, Role};
 use crate::bounds::implied_bounds;
-use crate::collect::{Found, Written, placement};
+use crate::collect::{Found, Written, block_kind};
 use crate::conditional::gates;
 use crate::emit::{Emitter, Form, FormKind, Setting, fallbacks};
 use crate::grouping::restored;
@@ -136,7 +136,7 @@ impl Assembler<'_> {
     fn function(&mut self, id: usize) -> TokenStream {
         let forms = self.forms(id, Some((&Generics::default(), &[])), self.setting());
         let prelude = self.prelude(&[id]);
-        let is_free = self.plans[id].as_ref().is_some_and(|plan| plan.function.placement().is_none());
+        let is_free = self.plans[id].as_ref().is_some_and(|plan| plan.function.block_kind().is_none());
         let (glue, own): (Vec<_>, Vec<_>) =
             forms.iter().partition(|form| is_free && form.kind == FormKind::Glue);
         let [glue, own] = [glue, own].map(|forms| {
@@ -156,9 +156,9 @@ impl Assembler<'_> {
     }
 
     fn implementation(&mut self, written: &ItemImpl, ids: &[usize]) -> TokenStream {
-        let (place, runtime) = (placement(written), self.runtime.path.clone());
+        let (place, runtime) = (block_kind(written), self.runtime.path.clone());
         let tape = self.names.fresh("Tape");
-        let outer = (place != Placement::Process).then_some((&written.generics, ids));
+        let outer = (place != BlockKind::Process).then_some((&written.generics, ids));
         let forms = |this: &Self, outer, is_linked: bool| -> Vec<(usize, Form)> {
             let implements = written.trait_.as_ref().map(|(path, _)| (path.clone(), is_linked));
             let setting = Setting { tape: quote!(#tape), implements, ..Setting::default() };
@@ -173,12 +173,12 @@ impl Assembler<'_> {
             *item = ImplItem::Verbatim(self.as_written(item, id));
         }
         let unbound = forms(self, outer, false);
-        if unbound.is_empty() && place != Placement::Trait {
+        if unbound.is_empty() && place != BlockKind::Trait {
             return kept.into_token_stream();
         }
         let (prelude, none) = (self.prelude(ids), TokenStream::new());
         let is_declared = |form: &Form| {
-            place == Placement::Process && matches!(form.kind, FormKind::Forward | FormKind::Inverse)
+            place == BlockKind::Process && matches!(form.kind, FormKind::Forward | FormKind::Inverse)
         };
         let extended = |forms: &mut dyn Iterator<Item = TokenStream>| {
             let mut extended = kept.clone();
@@ -187,14 +187,14 @@ impl Assembler<'_> {
         };
         let inherent = unbound.iter().filter(|(_, form)| !is_declared(form)).map(|(id, form)| {
             let is_public =
-                place == Placement::Trait && !matches!(form.kind, FormKind::Unwinder | FormKind::Proof);
+                place == BlockKind::Trait && !matches!(form.kind, FormKind::Unwinder | FormKind::Proof);
             with_visibility(self.print(*id, form, &none, true), is_public)
         });
         let inherent = if unbound.is_empty() { quote!() } else { inherent_impl(written, inherent.collect()) };
         let cfgs = gates(&written.attrs);
         let (outside, inside) = match place {
-            Placement::Inherent => (kept.to_token_stream(), inherent),
-            Placement::Process => {
+            BlockKind::Inherent => (kept.to_token_stream(), inherent),
+            BlockKind::Process => {
                 let process = extended(
                     &mut unbound
                         .iter()
@@ -203,7 +203,7 @@ impl Assembler<'_> {
                 );
                 (quote!(), quote!(#process #inherent))
             }
-            Placement::Trait => {
+            BlockKind::Trait => {
                 let declared = forms(self, None, true);
                 let changes = |id: usize| {
                     self.plans[id].as_ref().is_some_and(|plan| plan.function.role == Role::Reversible)

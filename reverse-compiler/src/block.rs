@@ -20,11 +20,11 @@ pub enum Home {
     /// A free function, in the module with this number.
     Module(usize),
     /// In the `impl` or trait with this number, for the type of this name.
-    Type { block: usize, name: Option<String>, place: Placement },
+    Type { block: usize, name: Option<String>, place: BlockKind },
 }
 
 #[derive(Clone, Copy, PartialEq, Eq)]
-pub enum Placement {
+pub enum BlockKind {
     Inherent,
     /// A trait or an `impl` of one: the generated signatures may not depend on the body.
     Trait,
@@ -45,7 +45,7 @@ pub struct Function {
 }
 
 impl Function {
-    pub fn placement(&self) -> Option<Placement> {
+    pub fn block_kind(&self) -> Option<BlockKind> {
         match self.home {
             Home::Type { place, .. } => Some(place),
             Home::Module(_) => None,
@@ -62,7 +62,7 @@ pub struct Block {
 impl Block {
     pub fn add(&mut self, function: Function) -> usize {
         let id = self.functions.len();
-        if function.placement() != Some(Placement::Process) {
+        if function.block_kind() != Some(BlockKind::Process) {
             self.by_name.entry(function.signature.name.clone()).or_default().push(id);
         }
         self.functions.push(function);
@@ -78,11 +78,11 @@ impl Block {
         let Home::Type { name: type_name, .. } = &caller.home else { return None };
         let beside = self.named(name).find(|(_, function)| function.home == caller.home);
         let inherent = self.named(name).find(|(_, function)| {
-            matches!(&function.home, Home::Type { name, place: Placement::Inherent, .. } if name.is_some() && name == type_name)
+            matches!(&function.home, Home::Type { name, place: BlockKind::Inherent, .. } if name.is_some() && name == type_name)
                 && function.module == caller.module
         });
         // As in Rust, an inherent method comes before a trait's.
-        let own = if caller.placement() == Some(Placement::Inherent) {
+        let own = if caller.block_kind() == Some(BlockKind::Inherent) {
             beside.or(inherent)
         } else {
             inherent.or(beside)

@@ -1,6 +1,6 @@
 //! Finding the functions under an attribute, and lowering those that need it.
 
-use crate::block::{Block, Function, Home, Placement, Role};
+use crate::block::{Block, BlockKind, Function, Home, Role};
 use crate::grouping::Originals;
 use crate::ir::Body;
 use crate::lower::lower;
@@ -80,7 +80,7 @@ impl<'a> Collector<'a> {
                 let is_method =
                     function.sig.receiver().is_some() || mentions(function, |word| word == "Self");
                 let home = if is_method {
-                    Home::Type { block: 0, name: None, place: Placement::Inherent }
+                    Home::Type { block: 0, name: None, place: BlockKind::Inherent }
                 } else {
                     Home::Module(0)
                 };
@@ -144,9 +144,9 @@ impl<'a> Collector<'a> {
                 self.generics =
                     implementation.generics.params.iter().filter_map(generic_name).cloned().collect();
                 self.may_borrow = may_borrow(&implementation.self_ty, &implementation.generics);
-                let place = placement(implementation);
+                let place = block_kind(implementation);
                 options.skip |=
-                    place == Placement::Process && method(implementation, "handle_forward").is_some();
+                    place == BlockKind::Process && method(implementation, "handle_forward").is_some();
                 let home = Home::Type {
                     block,
                     name: last_segment(&implementation.self_ty).map(|last| last.ident.to_string()),
@@ -155,7 +155,7 @@ impl<'a> Collector<'a> {
                 let functions = implementation.items.iter_mut().filter_map(|item| {
                     let ImplItem::Fn(function) = item else { return None };
                     let mut options = options.nested(&mut function.attrs, &mut self.errors);
-                    options.skip |= place == Placement::Process && function.sig.ident != "handle";
+                    options.skip |= place == BlockKind::Process && function.sig.ident != "handle";
                     Some(self.function(
                         &mut function.attrs,
                         &function.vis,
@@ -173,7 +173,7 @@ impl<'a> Collector<'a> {
                 self.generics =
                     declaration.generics.params.iter().filter_map(generic_name).cloned().collect();
                 self.may_borrow = !declaration.supertraits.is_empty();
-                let home = Home::Type { block, name: None, place: Placement::Trait };
+                let home = Home::Type { block, name: None, place: BlockKind::Trait };
                 let functions = declaration.items.iter_mut().filter_map(|item| {
                     let TraitItem::Fn(function) = item else { return None };
                     let options = options.nested(&mut function.attrs, &mut self.errors);
@@ -313,14 +313,14 @@ fn method<'a>(implementation: &'a ItemImpl, name: &str) -> Option<&'a syn::ImplI
     })
 }
 
-pub fn placement(implementation: &ItemImpl) -> Placement {
-    let Some((path, _)) = &implementation.trait_ else { return Placement::Inherent };
+pub fn block_kind(implementation: &ItemImpl) -> BlockKind {
+    let Some((path, _)) = &implementation.trait_ else { return BlockKind::Inherent };
     let has_event =
         implementation.items.iter().any(|item| matches!(item, ImplItem::Type(ty) if ty.ident == "Event"));
     let handles = method(implementation, "handle").is_some_and(|handle| handle.sig.inputs.len() == 3);
     if has_event && handles && path.segments.last().is_some_and(|last| last.ident == "Process") {
-        Placement::Process
+        BlockKind::Process
     } else {
-        Placement::Trait
+        BlockKind::Trait
     }
 }

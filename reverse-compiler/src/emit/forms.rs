@@ -1,7 +1,7 @@
 //! The generated functions of one annotated function, and their signatures.
 
 use super::Emitter;
-use crate::block::{Placement, Role};
+use crate::block::{BlockKind, Role};
 use crate::ir::PointId;
 use crate::names::{mentions, suffixed};
 use crate::signature::{Contents, Kind, Parameter, bare, generic_name};
@@ -68,7 +68,7 @@ impl Emitter<'_> {
     }
 
     pub(super) fn has_fixed_signatures(&self) -> bool {
-        self.plan.function.placement() == Some(Placement::Trait)
+        self.plan.function.block_kind() == Some(BlockKind::Trait)
             && self.plan.function.role == Role::Reversible
     }
 
@@ -121,8 +121,8 @@ impl Emitter<'_> {
     /// The names of the hidden forms may not clash with those of an inherent method of the same name.
     pub(super) fn name(&self, suffix: &str) -> Ident {
         let name = &self.plan.function.signature.name;
-        match self.plan.function.placement() {
-            Some(Placement::Process) if suffix.starts_with("__") => {
+        match self.plan.function.block_kind() {
+            Some(BlockKind::Process) if suffix.starts_with("__") => {
                 suffixed(name, &format!("__process{suffix}"))
             }
             _ => suffixed(name, suffix),
@@ -227,7 +227,7 @@ impl Emitter<'_> {
         let named: Vec<_> = generics.params.iter().filter_map(generic_name).collect();
         let turbofish = (!named.is_empty()).then(|| quote!(::<#(#named),*>));
         let receiver = self.plan.function.signature.has_receiver().then_some(receiver).into_iter();
-        match self.plan.function.placement() {
+        match self.plan.function.block_kind() {
             Some(_) if let Some(of) = of.filter(|_| !self.setting.folded) => {
                 quote!(<Self as #of>::#name #turbofish(#(#receiver,)* #(#arguments),*))
             }

@@ -5,7 +5,7 @@
 
 use super::Emitter;
 use super::forms::{Form, FormKind, is_state};
-use crate::block::{Placement, Role};
+use crate::block::{BlockKind, Role};
 use crate::methods;
 use crate::names::{generated_at, mentions};
 use crate::signature::{Contents, Kind, Parameter, bare};
@@ -28,8 +28,8 @@ impl Emitter<'_> {
         let (function, signature) = (self.plan.function, &self.plan.function.signature);
         let receiver =
             signature.parameters.first().filter(|first| first.is_receiver()).map(|receiver| receiver.kind);
-        let is_called = match (function.role, function.placement()) {
-            (_, Some(Placement::Process)) => false,
+        let is_called = match (function.role, function.block_kind()) {
+            (_, Some(BlockKind::Process)) => false,
             (Role::Reversible, _) => true,
             (_, None) => {
                 signature.output.is_none()
@@ -40,7 +40,7 @@ impl Emitter<'_> {
         if !is_called {
             return Vec::new();
         }
-        let names = if function.placement().is_none() {
+        let names = if function.block_kind().is_none() {
             ["call", "undo"].map(|name| Ident::new(name, generated_at(signature.name.span())))
         } else {
             [self.name("__call"), self.name("__undo")]
@@ -58,7 +58,7 @@ impl Emitter<'_> {
 
     /// They tell a proof that the method is annotated, how it takes its receiver, and whether it is inherent.
     fn markers(&self, receiver: Option<Kind>) -> Vec<Form> {
-        let (runtime, placement) = (&self.runtime.path, self.plan.function.placement());
+        let (runtime, block_kind) = (&self.runtime.path, self.plan.function.block_kind());
         let marker = |suffix: &str, input: Option<TokenStream>, result: TokenStream| {
             let (name, body) = (self.name(suffix), quote!(#runtime::__private::#result));
             Form { kind: FormKind::Marker, signature: quote!(fn #name(#input) -> #body), body }
@@ -68,7 +68,7 @@ impl Emitter<'_> {
             let taken = if kind == Kind::Shared { quote!(apply::Shared) } else { quote!(apply::Exclusive) };
             marker("__receiver", Some(quote!(&mut self)), taken)
         });
-        let inherent = (placement == Some(Placement::Inherent))
+        let inherent = (block_kind == Some(BlockKind::Inherent))
             .then(|| marker("__inherent", None, quote!(linking::Inherent)));
         taken.into_iter().chain(inherent).collect()
     }
@@ -89,7 +89,7 @@ impl Emitter<'_> {
             .signature
             .parameters
             .first()
-            .filter(|first| first.is_receiver() || function.placement().is_some() && is_state(first))
+            .filter(|first| first.is_receiver() || function.block_kind().is_some() && is_state(first))
     }
 
     fn passed(&self) -> impl Iterator<Item = (usize, &Parameter)> {
@@ -108,7 +108,7 @@ impl Emitter<'_> {
                 vec![quote!(&#lifetime mut #name)]
             }
             Some(first) => vec![self.input(first, false)],
-            None if self.plan.function.placement().is_none() => vec![quote!(self)],
+            None if self.plan.function.block_kind().is_none() => vec![quote!(self)],
             None => Vec::new(),
         }
     }
@@ -184,7 +184,7 @@ impl Emitter<'_> {
         let crate::ir::Variables { tape, keep, result, .. } = &self.plan.body.variables;
         let (receiver, mut arguments) = (self.receiver_name(), self.arguments(|_| true));
         if self.plan.function.role != Role::Reversible {
-            let shared = self.plan.function.placement().map(|_| quote!(let #result = &*#receiver;));
+            let shared = self.plan.function.block_kind().map(|_| quote!(let #result = &*#receiver;));
             let call = self.call_written(result);
             return if self.gives_result() { quote!(#shared #call) } else { quote!(#shared let _ = #call;) };
         }

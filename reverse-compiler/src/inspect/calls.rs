@@ -63,7 +63,7 @@ impl Caller<'_> {
         };
         // In a trait, the method beside this one may be overridden.
         let is_overridable =
-            plan.function.placement().is_some() && *self.typed.setting.self_type() == Ty::UNKNOWN;
+            plan.function.block_kind().is_some() && *self.typed.setting.self_type() == Ty::UNKNOWN;
         let callees = match (call.known, &call.callee) {
             (Some(known), callee) if !is_overridable || matches!(callee, Callee::Free(_)) => {
                 vec![FunctionId { index: known, ..self.id }]

@@ -22,8 +22,8 @@ pub use report::{Expansion, Explanation, Function, Rule, Step};
 
 use crate::analyse::Plan;
 use crate::assemble::Assembler;
-use crate::block::{Placement, Role};
-use crate::collect::{Found, placement};
+use crate::block::{BlockKind, Role};
+use crate::collect::{Found, block_kind};
 use crate::emit::FormKind;
 use crate::options::Options;
 use calls::Caller;
@@ -61,7 +61,7 @@ impl Member<'_> {
     }
 }
 
-struct Summary {
+struct Explained {
     explanation: Explanation,
     costs_of_losing: Vec<Bits>,
 }
@@ -71,7 +71,7 @@ pub struct Explainer<'a> {
     program: &'a Program,
     members: Vec<Member<'a>>,
     /// `None` while it is being worked out.
-    summaries: RefCell<HashMap<FunctionId, Option<Rc<Summary>>>>,
+    summaries: RefCell<HashMap<FunctionId, Option<Rc<Explained>>>>,
 }
 
 impl Program {
@@ -158,7 +158,7 @@ impl<'a> Explainer<'a> {
             }
             (_, Found::Functions(all)) => {
                 let outer = match item {
-                    Item::Impl(written) if placement(written) != Placement::Process => {
+                    Item::Impl(written) if block_kind(written) != BlockKind::Process => {
                         Some((&written.generics, &all[..]))
                     }
                     _ => None,
@@ -213,7 +213,7 @@ impl<'a> Explainer<'a> {
     }
 
     /// `plans` are those of the function's block, if they are at hand. It gives `None` within the function itself.
-    fn summary(&self, id: FunctionId, plans: Option<&[Option<Plan>]>) -> Option<Rc<Summary>> {
+    fn summary(&self, id: FunctionId, plans: Option<&[Option<Plan>]>) -> Option<Rc<Explained>> {
         if let Some(known) = self.summaries.borrow().get(&id) {
             return known.clone();
         }
@@ -225,7 +225,7 @@ impl<'a> Explainer<'a> {
         let setting = self.members.iter().find(|member| member.id == id)?.setting.clone();
         let typed = Typed { plan: plans[id.index].as_ref()?, setting };
         let explanation = Caller { explainer: self, typed: &typed, id, plans }.explain();
-        let summary = Some(Rc::new(Summary { explanation, costs_of_losing: typed.costs_of_losing() }));
+        let summary = Some(Rc::new(Explained { explanation, costs_of_losing: typed.costs_of_losing() }));
         self.summaries.borrow_mut().insert(id, summary.clone());
         summary
     }
