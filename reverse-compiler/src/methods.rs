@@ -20,6 +20,9 @@ const CHANGES: &[(&str, usize)] = &[
     ("sort", 0), ("sort_by", 1), ("sort_by_cached_key", 1), ("sort_by_key", 1), ("sort_unstable", 0),
     ("sort_unstable_by", 1), ("sort_unstable_by_key", 1), ("swap_with_slice", 1), ("truncate", 1),
     ("try_reserve", 1), ("try_reserve_exact", 1), ("write_char", 1), ("write_fmt", 1), ("write_str", 1),
+    // Of `indexmap`, `smallvec` and `bitvec`.
+    ("extend_from_bitslice", 1), ("insert_from_slice", 2), ("move_index", 2), ("sort_keys", 0),
+    ("sort_unstable_keys", 0), ("swap_indices", 2),
 ];
 
 /// Changes that hand back what they removed. Where the result is not used, `name__discard` moves it to
@@ -31,6 +34,10 @@ const REMOVALS: &[(&str, usize)] = &[
     ("pop_last", 0), ("remove", 1), ("remove_entry", 1), ("replace", 1), ("splice", 2), ("split_off", 1),
     ("swap_remove", 1), ("swap_remove_back", 1), ("swap_remove_front", 1), ("take", 0), ("take", 1),
     ("take_if", 1),
+    // Of `indexmap`.
+    ("insert_full", 1), ("insert_full", 2), ("shift_remove", 1), ("shift_remove_entry", 1),
+    ("shift_remove_index", 1), ("shift_take", 1), ("swap_remove_entry", 1), ("swap_remove_index", 1),
+    ("swap_take", 1),
 ];
 
 /// The generator's samplers that take one draw, and so are undone by a step back.
@@ -99,6 +106,7 @@ pub fn lends(name: &str, arity: usize) -> Option<Lends> {
         ("as_mut_slice" | "make_contiguous", 0) => Lends::Part { optional: false, pair: false },
         ("split_first_mut" | "split_last_mut", 0) => Lends::Part { optional: true, pair: true },
         ("split_at_mut", 1) => Lends::Part { optional: false, pair: true },
+        ("get_index_mut", 1) => Lends::Part { optional: true, pair: false },
         ("get_mut", 1) => Lends::Element,
         ("iter_mut", 0) => Lends::Items(Lender::IterMut),
         ("range_mut", 1) => Lends::Items(Lender::RangeMut),

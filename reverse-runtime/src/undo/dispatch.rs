@@ -212,7 +212,7 @@ lending! {
     get_or_insert(_value) -> (); first_mut() -> (); last_mut() -> (); front_mut() -> (); back_mut() -> (); as_deref_mut() -> ();
     as_mut_slice() -> (); make_contiguous() -> (); split_first_mut() -> (); split_last_mut() -> ();
     split_at_mut(_middle) -> (); get_mut(_key) -> Option<()>; iter_mut() -> Items; values_mut() -> Items;
-    range_mut(_range) -> Items; into_iter() -> Items;
+    get_index_mut(_index) -> (); range_mut(_range) -> Items; into_iter() -> Items;
 }
 
 /// What the inverse finds in a container. For one that the runtime does not know, only its type matters.
