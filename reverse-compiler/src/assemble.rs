@@ -256,13 +256,15 @@ impl Assembler<'_> {
     }
 }
 
-/// Whatever rustc or clippy has to say, it says of the user's own function already.
-fn allowances() -> TokenStream {
+/// Whatever rustc or clippy has to say, it says of the user's own function already. Allowing `warnings`
+/// would take ours away too.
+pub fn allowances() -> TokenStream {
     quote! {
         #[allow(
             unused, nonstandard_style, unreachable_pub, missing_docs,
             missing_debug_implementations, irrefutable_let_patterns, overflowing_literals,
             private_interfaces, private_bounds, mismatched_lifetime_syntaxes,
+            unfulfilled_lint_expectations, non_local_definitions, static_mut_refs,
             clippy::all, clippy::pedantic, clippy::nursery, clippy::restriction
         )]
     }

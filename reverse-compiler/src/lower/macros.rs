@@ -12,7 +12,7 @@ use syn::parse::ParseStream;
 use syn::{Expr, ExprMacro, Ident, Macro, Pat, Token, UseTree, parse_quote, parse_quote_spanned};
 
 #[derive(Clone, Copy)]
-pub(super) enum Standard {
+pub(crate) enum Standard {
     /// It evaluates each argument once, in order.
     Evaluates,
     /// It evaluates this many arguments, and the others only in order to panic.
@@ -25,7 +25,7 @@ pub(super) enum Standard {
     Inert,
 }
 
-fn standard(name: &str) -> Option<Standard> {
+pub(crate) fn standard(name: &str) -> Option<Standard> {
     Some(match name.strip_prefix("debug_").filter(|name| name.starts_with("assert")).unwrap_or(name) {
         "format" | "format_args" | "vec" => Standard::Evaluates,
         "assert" => Standard::Asserts(1),

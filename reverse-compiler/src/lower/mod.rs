@@ -16,7 +16,7 @@ mod invoke;
 mod iterate;
 mod lend;
 mod loops;
-mod macros;
+pub(crate) mod macros;
 mod mem;
 mod mentions;
 mod method;

@@ -5,8 +5,7 @@ use super::instrument::Instrumenter;
 use super::locals::Origin;
 use super::order::Order;
 use super::probe::{Region, warn};
-use super::shapes::is_capitalised;
-use crate::syntax::{bare, variable_of};
+use crate::syntax::{bare, starts_uppercase, variable_of};
 use proc_macro2::Span;
 use quote::quote;
 use syn::punctuated::Punctuated;
@@ -23,7 +22,7 @@ impl Instrumenter<'_> {
         let Some(hazard) = hazard else { return self.link(expr, order) };
         // The warning for a thread-local stands for what its closure does with it.
         let is_thread_local = (call.method == "with" || call.method == "try_with")
-            && variable_of(&call.receiver).is_some_and(|name| is_capitalised(&name.to_string()));
+            && variable_of(&call.receiver).is_some_and(starts_uppercase);
         self.visit_expr_mut(&mut call.receiver);
         for argument in &mut call.args {
             match argument {
@@ -102,7 +101,7 @@ impl Instrumenter<'_> {
         let Some((&name, owners)) = path.split_last() else { return };
         let owner = owners.last().copied().unwrap_or_default();
         let is_own = self.declared.own_names.contains(path[0]);
-        let is_of_type = written.qself.is_some() || is_capitalised(owner) && owner != "Self";
+        let is_of_type = written.qself.is_some() || owner.starts_with(char::is_uppercase) && owner != "Self";
         let is_inferred = self.probes.can_defer() || catalog::is_standard_type(owner);
         let is_function = arguments.is_some() || !owners.is_empty() || self.probes.can_defer();
         let runtime = self.probes.runtime;

@@ -1,7 +1,9 @@
 //! Where the copy of a function stands, so that `Self`, generics and lint levels are the original's.
 
+use crate::assemble::allowances;
 use crate::conditional::gates;
 use crate::names::mentions;
+use crate::syntax::starts_uppercase;
 use proc_macro2::{Span, TokenStream, TokenTree};
 use quote::{ToTokens, format_ident, quote};
 use syn::ext::IdentExt;
@@ -106,24 +108,12 @@ fn inherited(attributes: &[Attribute]) -> TokenStream {
     kept.collect()
 }
 
-/// What rustc and clippy say of the original already. `warnings` would take ours away too. Any other lint
-/// gives the same text at the same place twice, which rustc prints once.
-fn allowances() -> TokenStream {
-    quote! {
-        #[allow(
-            unused, nonstandard_style, unfulfilled_lint_expectations, non_local_definitions, private_interfaces,
-            private_bounds, irrefutable_let_patterns, overflowing_literals, mismatched_lifetime_syntaxes,
-            static_mut_refs, clippy::all, clippy::pedantic, clippy::nursery, clippy::restriction
-        )]
-    }
-}
-
 fn names_an_associated_type(tokens: TokenStream) -> bool {
     let tokens: Vec<_> = tokens.into_iter().collect();
     (0..tokens.len()).any(|at| match &tokens[at..] {
         [TokenTree::Group(group), ..] => names_an_associated_type(group.stream()),
         [TokenTree::Ident(word), TokenTree::Punct(_), TokenTree::Punct(_), TokenTree::Ident(name), ..] => {
-            word == "Self" && name.to_string().starts_with(char::is_uppercase)
+            word == "Self" && starts_uppercase(name)
         }
         _ => false,
     })

@@ -6,10 +6,11 @@ use super::effects::Effects;
 use super::locals::{Locals, Origin};
 use super::order::{Accumulators, Order, is_sorted_by};
 use super::probe::{Probes, Region};
-use super::shapes::{assigns, is_capitalised, root, swap_attributes};
+use super::shapes::{assigns, root, swap_attributes};
+use crate::conditional::gates;
 use crate::names::mentions;
 use crate::options::is_ours;
-use crate::syntax::{bare, is_place};
+use crate::syntax::{bare, is_place, starts_uppercase};
 use proc_macro2::TokenStream;
 use quote::quote;
 use syn::visit_mut::{self, VisitMut};
@@ -138,7 +139,7 @@ impl<'a> Instrumenter<'a> {
         let Expr::Path(path) = root(place) else { return None };
         let name = &path.path.segments.last()?.ident;
         let spelling = name.to_string();
-        let is_static = is_capitalised(&spelling) && !spelling.contains(char::is_lowercase);
+        let is_static = starts_uppercase(name) && !spelling.contains(char::is_lowercase);
         (is_static && !self.declared.mutable_statics.contains(&spelling)).then(|| name.clone())
     }
 
@@ -170,9 +171,7 @@ impl<'a> Instrumenter<'a> {
 
     fn under(&mut self, attributes: &[Attribute], visit: impl FnOnce(&mut Self)) {
         let outer = self.probes.conditions.len();
-        for attribute in attributes.iter().filter(|attribute| attribute.path().is_ident("cfg")) {
-            self.probes.conditions.push(Attribute { style: syn::AttrStyle::Outer, ..attribute.clone() });
-        }
+        self.probes.conditions.extend(Some(gates(attributes)).filter(|gates| !gates.is_empty()));
         visit(self);
         self.probes.conditions.truncate(outer);
     }

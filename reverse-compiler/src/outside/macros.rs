@@ -4,6 +4,7 @@ use super::catalog::SHOWN_TABLE;
 use super::instrument::Instrumenter;
 use super::locals::Origin;
 use super::probe::Region;
+use crate::lower::macros::{self, Standard};
 use crate::syntax::variable_of;
 use proc_macro2::{Span, TokenStream};
 use quote::quote;
@@ -12,34 +13,12 @@ use syn::punctuated::Punctuated;
 use syn::visit_mut::VisitMut;
 use syn::{Expr, ExprLit, Ident, Lit, Macro, Pat, Token, parse_quote};
 
-enum Standard {
-    /// Its format string is the argument at this position.
-    Formats(usize),
-    /// What it formats is only the message of a panic.
-    Evaluates,
-    Debugs,
-    Matches,
-    /// It evaluates nothing.
-    Inert,
-}
-
 fn standard(call: &Macro) -> Option<Standard> {
     let segments = &call.path.segments;
     if segments.len() > 1 && !["std", "core", "alloc"].iter().any(|root| segments[0].ident == root) {
         return None;
     }
-    Some(match segments.last()?.ident.to_string().trim_start_matches("debug_") {
-        "format" | "format_args" | "print" | "println" | "eprint" | "eprintln" => Standard::Formats(0),
-        "write" | "writeln" => Standard::Formats(1),
-        "assert" | "assert_eq" | "assert_ne" | "panic" | "unreachable" | "todo" | "unimplemented" | "vec" => {
-            Standard::Evaluates
-        }
-        "dbg" => Standard::Debugs,
-        "matches" => Standard::Matches,
-        "cfg" | "column" | "concat" | "env" | "file" | "include_bytes" | "include_str" | "line"
-        | "module_path" | "option_env" | "stringify" => Standard::Inert,
-        _ => return None,
-    })
+    macros::standard(&segments.last()?.ident.to_string())
 }
 
 /// The arguments of a macro, each with the separator after it.
@@ -79,9 +58,8 @@ pub fn harmless_arguments(call: &Macro) -> Option<Vec<Expr>> {
             let (value, _, guard) = call.parse_body_with(match_arguments).ok()?;
             return Some(std::iter::once(value).chain(guard).collect());
         }
-        Standard::Evaluates => {}
-        Standard::Formats(_) if call.path.is_ident("format") => {}
-        Standard::Formats(_) | Standard::Debugs => return None,
+        Standard::Evaluates | Standard::Asserts(_) | Standard::Panics => {}
+        Standard::Writes | Standard::Prints => return None,
     }
     let mut values: Vec<Expr> = (call.parse_body_with(arguments).ok()?.into_iter())
         .map(|(argument, _)| if let Expr::Assign(named) = argument { *named.right } else { argument })
@@ -128,13 +106,17 @@ impl Instrumenter<'_> {
                 }
                 self.probes.region = region;
                 match kind {
-                    Some(Standard::Formats(text)) => self.formatted(values, text),
-                    Some(Standard::Debugs) => {
+                    Some(Standard::Prints) if name == "dbg" => {
                         for value in &mut values {
                             self.shown(value, '?', syn::spanned::Spanned::span(&call.path));
                         }
                         quote!(#(#values),*)
                     }
+                    Some(Standard::Prints | Standard::Evaluates) if name != "vec" => {
+                        self.formatted(values, 0)
+                    }
+                    Some(Standard::Writes) => self.formatted(values, 1),
+                    // The message of a panic is no part of a run.
                     _ => quote!(#(#values #separators)*),
                 }
             }

@@ -5,11 +5,11 @@
 //! probes are declared at the start of the function, and questioned at its end.
 
 use super::catalog::Hazard;
-use super::shapes::{is_capitalised, root};
-use crate::syntax::{bare, is_place, variable_of};
+use super::shapes::root;
+use crate::syntax::{bare, is_place, starts_uppercase, variable_of};
 use proc_macro2::{Span, TokenStream};
 use quote::{format_ident, quote};
-use syn::{Attribute, Block, Expr, Ident, Stmt};
+use syn::{Block, Expr, Ident, Stmt};
 
 /// How many pointers may lie between a receiver and the type that has the method.
 const MAX_DEREFS: usize = 6;
@@ -28,7 +28,7 @@ pub struct Probes<'a> {
     pub runtime: &'a TokenStream,
     pub region: Region,
     /// The `cfg` attributes around the current expression.
-    pub conditions: Vec<Attribute>,
+    pub conditions: Vec<TokenStream>,
     /// How many places have been instrumented.
     pub count: usize,
     named: usize,
@@ -149,7 +149,7 @@ fn pointer_to(expr: &Expr) -> TokenStream {
     }
     let is_stored = is_place(owner)
         && (!matches!(owner, Expr::Path(_))
-            || variable_of(root(owner)).is_some_and(|name| !is_capitalised(&name.to_string())));
+            || variable_of(root(owner)).is_some_and(|name| !starts_uppercase(name)));
     if is_stored && matches!(bare(expr), Expr::Field(_)) {
         quote!(&raw const #expr)
     } else {

@@ -36,10 +36,6 @@ pub fn route(expr: &Expr) -> Option<Vec<String>> {
     }
 }
 
-pub fn is_capitalised(name: &str) -> bool {
-    name.starts_with(char::is_uppercase)
-}
-
 /// Whether it is a call that starts or adapts an iterator, and so is checked where it stands.
 pub fn is_chain(expr: &Expr) -> bool {
     let name = match unborrowed(expr) {
