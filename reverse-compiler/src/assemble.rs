@@ -195,11 +195,20 @@ impl Assembler<'_> {
         let (outside, inside) = match place {
             BlockKind::Inherent => (kept.to_token_stream(), inherent),
             BlockKind::Process => {
+                let abandonable = unbound.iter().any(|(_, form)| is_declared(form)).then(|| {
+                    quote!(
+                        #[inline(always)]
+                        fn __can_be_abandoned(&self) -> ::core::primitive::bool {
+                            true
+                        }
+                    )
+                });
                 let process = extended(
                     &mut unbound
                         .iter()
                         .filter(|(_, form)| is_declared(form))
-                        .map(|(id, form)| self.print(*id, form, &none, false)),
+                        .map(|(id, form)| self.print(*id, form, &none, false))
+                        .chain(abandonable),
                 );
                 (quote!(), quote!(#process #inherent))
             }

@@ -29,6 +29,7 @@ mod containers;
 mod engine;
 mod inspect;
 mod outside;
+mod poll;
 mod tape;
 pub mod testing;
 mod undo;
@@ -57,5 +58,6 @@ pub mod __private {
     pub mod outside {
         pub use crate::outside::*;
     }
+    pub use crate::poll::poll;
     pub use crate::undo::{Managed, apply, linking, macros, methods, proof, unannotated, undo};
 }

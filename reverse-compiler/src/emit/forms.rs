@@ -263,6 +263,13 @@ impl Emitter<'_> {
         } else {
             self.forward_body()
         };
+        // What is written by hand may count on never panicking, so a poll within it must not unwind.
+        let shield = options.inverse.as_ref().map(|_| {
+            let (name, shield) =
+                (Ident::new("_shield", Span::mixed_site()), self.runtime.apply("shield", Span::call_site()));
+            quote!(let #name = #shield();)
+        });
+        let body = quote!(#shield #body);
         self.form(FormKind::Forward, self.name("_forward"), self.generics(None), inputs, self.output(), body)
     }
 

@@ -17,6 +17,7 @@ mod run;
 mod simulation;
 
 pub use base::files::replace as replace_file;
+pub(crate) use base::overrun::look as look_at_event;
 pub use base::{Error, ErrorKind, Statistics};
 pub use config::{Mode, Placement};
 pub use model::{Context, Process, Shared, Timer, forward_by_copy};

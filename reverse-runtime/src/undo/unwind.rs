@@ -2,6 +2,7 @@
 
 #![allow(unsafe_code)]
 
+use crate::poll;
 use std::any::Any;
 use std::panic::{AssertUnwindSafe, catch_unwind, resume_unwind};
 
@@ -17,7 +18,14 @@ pub const COMPLETE: usize = usize::MAX;
 
 #[inline(always)]
 pub fn attempt<R>(body: impl FnOnce() -> R) -> Attempt<R, Panic> {
-    catch_unwind(AssertUnwindSafe(body)).map_or_else(Attempt::Panicked, Attempt::Finished)
+    catch_unwind(AssertUnwindSafe(body)).map_or_else(panicked, Attempt::Finished)
+}
+
+/// The undoing that follows, up to [`resume`], must not be abandoned.
+#[cold]
+fn panicked<R>(panic: Panic) -> Attempt<R, Panic> {
+    poll::raise_shield();
+    Attempt::Panicked(panic)
 }
 
 /// A return type as a function of the lifetime that it borrows for.
@@ -47,6 +55,7 @@ pub fn attempt_lending<'a, L: ?Sized + for<'any> Lending<'any>, S: ?Sized>(
 
 #[cold]
 pub fn resume(panic: Panic) -> ! {
+    poll::lower_shield();
     resume_unwind(panic)
 }
 

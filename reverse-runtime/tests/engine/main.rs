@@ -5,6 +5,7 @@
 mod checking;
 mod checkpoints;
 mod driving;
+mod early;
 mod failures;
 mod hidden_state;
 mod memory;

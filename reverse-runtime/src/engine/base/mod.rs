@@ -10,6 +10,7 @@ mod fingerprint;
 pub(crate) mod interrupt;
 mod key;
 pub(crate) mod os;
+pub(crate) mod overrun;
 pub(crate) mod panics;
 mod records;
 mod statistics;

@@ -97,6 +97,39 @@ pub(crate) fn thread_time() -> Option<Duration> {
     None
 }
 
+/// What an unlimited stack counts as.
+const LARGEST_STACK: usize = 1 << 30;
+
+/// The size of the calling thread's stack. Where the system does not say, that of a new thread.
+pub(crate) fn stack_size() -> usize {
+    fn ask() -> Option<usize> {
+        #[cfg(target_os = "linux")]
+        // SAFETY: the attributes are read only once the first call has filled them in, and destroyed once.
+        unsafe {
+            let (mut attributes, mut size) = (std::mem::MaybeUninit::uninit(), 0);
+            if libc::pthread_getattr_np(libc::pthread_self(), attributes.as_mut_ptr()) == 0 {
+                libc::pthread_attr_getstacksize(attributes.as_ptr(), &mut size);
+                libc::pthread_attr_destroy(attributes.as_mut_ptr());
+                // For the main thread, musl gives only what is in use so far.
+                return Some(size).filter(|_| cfg!(target_env = "gnu") || libc::gettid() != libc::getpid());
+            }
+        }
+        #[cfg(target_os = "macos")]
+        // SAFETY: the calling thread exists.
+        return Some(unsafe { libc::pthread_get_stacksize_np(libc::pthread_self()) });
+        #[cfg(not(target_os = "macos"))]
+        None
+    }
+    thread_local!(static SIZE: usize = ask().unwrap_or(if cfg!(windows) { 1 << 20 } else { 2 << 20 }));
+    SIZE.with(|size| LARGEST_STACK.min(*size))
+}
+
+/// A thread on which all recursion fits that fits on the calling one, or on a usual main thread.
+pub(crate) fn with_like_stack(name: String) -> std::thread::Builder {
+    // The margin is for the frames of the engine, and for thread-local data.
+    std::thread::Builder::new().name(name).stack_size(stack_size().max(8 << 20) + (1 << 20))
+}
+
 /// The memory that this program holds now, in bytes.
 pub(crate) fn resident_memory() -> Option<usize> {
     status_bytes("VmRSS:")

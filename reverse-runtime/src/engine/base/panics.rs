@@ -3,7 +3,7 @@
 //! Only the panic hook learns where a panic happened, and there is one hook for the whole program. Ours
 //! acts only on threads that are inside a simulation, and passes other panics to the hook before it.
 
-use crate::engine::base::ErrorKind;
+use crate::engine::base::{ErrorKind, overrun};
 use std::any::Any;
 use std::cell::Cell;
 use std::panic::{self, AssertUnwindSafe};
@@ -30,7 +30,7 @@ pub(crate) fn quietly<T>(work: impl FnOnce() -> T) -> Result<T, ErrorKind> {
         });
     }
     let was_quiet = QUIET.replace(true);
-    let result = catch(work).map_err(describe);
+    let result = overrun::apart(|| catch(work)).map_err(describe);
     QUIET.set(was_quiet);
     result
 }

@@ -50,7 +50,7 @@ statistics! {
     rank_anti_messages,
     /// Messages of MPI that carried all this, and the output.
     rank_messages,
-    /// Speculative events that panicked or made a bad send, and were held back.
+    /// Speculative events that panicked, made a bad send or were abandoned, and were held back.
     parked_events,
     /// Times that global virtual time was computed.
     gvt_rounds,

@@ -44,6 +44,13 @@ pub trait Process: Debug + Send {
     fn finish(&mut self, ctx: &mut Context<Self::Event>) {
         let _ = ctx;
     }
+
+    /// Whether the forward form can unwind at any poll. One written by hand may count on never panicking.
+    #[doc(hidden)]
+    #[inline(always)]
+    fn __can_be_abandoned(&self) -> bool {
+        false
+    }
 }
 
 /// Completes an `impl Process` with copy state saving: the state is cloned before each speculative event.
@@ -80,6 +87,11 @@ macro_rules! undo_by_copy {
 
         fn handle_reverse(&mut self, _: &Self::Event, tape: &mut $crate::Tape) {
             *self = tape.pop();
+        }
+
+        #[inline(always)]
+        fn __can_be_abandoned(&self) -> bool {
+            true
         }
     };
 }
@@ -168,6 +180,11 @@ macro_rules! process_enum {
             fn finish(&mut self, ctx: &mut $crate::Context<Self::Event>) {
                 match self { $(Self::$variant(process) => $crate::Process::finish(process, ctx)),+ }
             }
+
+            #[inline(always)]
+            fn __can_be_abandoned(&self) -> bool {
+                match self { $(Self::$variant(process) => $crate::Process::__can_be_abandoned(process)),+ }
+            }
         }
     };
     (@event $first:ty $(, $rest:ty)*) => { <$first as $crate::Process>::Event };
@@ -196,5 +213,10 @@ impl<P: Process + ?Sized> Process for Box<P> {
 
     fn finish(&mut self, ctx: &mut Context<Self::Event>) {
         P::finish(self, ctx);
+    }
+
+    #[inline(always)]
+    fn __can_be_abandoned(&self) -> bool {
+        P::__can_be_abandoned(self)
     }
 }

@@ -1,12 +1,13 @@
 //! The two schedulers that test a model's undo.
 
-use super::Partition;
-use crate::engine::base::{Clock, Envelope, ErrorKind, Key, panics};
+use super::{Partition, inner_loop};
+use crate::engine::base::{Clock, Envelope, ErrorKind, Key, overrun, panics};
 use crate::engine::config::Settings;
 use crate::engine::model::{Context, Process, Undo};
 use crate::inspect::{self, Difference};
 use std::collections::BTreeMap;
-use std::fmt;
+use std::io::{self, Write};
+use std::{fmt, mem};
 
 /// How many events the debug scheduler runs before it undoes them.
 const REHEARSAL: u64 = 1 << 18;
@@ -61,7 +62,9 @@ impl<P: Process> Partition<P> {
             inspect::describe(&self.slots[index].state, &mut before);
 
             let state = &mut self.slots[index].state;
-            let result = panics::catch(|| state.handle_forward(&event, &mut self.ctx, &mut self.tape));
+            overrun::allow(self.allowance);
+            let forward = || inner_loop::forward(state, &event, &mut self.ctx, &mut self.tape);
+            let (result, throws) = overrun::watch(|| panics::catch(forward));
             let panic = result.err().map(panics::describe);
             self.describe_effects(index, &mut done);
             self.ctx.discard(0);
@@ -84,8 +87,11 @@ impl<P: Process> Partition<P> {
             self.describe_effects(index, &mut redone);
             self.keep(index)?;
             self.mail.route(&mut self.ctx);
-            panic.map_or(Ok(()), Err)?;
-            if let Some(difference) = done.difference(&redone) {
+            if throws > 0 {
+                self.leave_out(key);
+            } else if let Some(panic) = panic {
+                return Err(panic);
+            } else if let Some(difference) = done.difference(&redone) {
                 return fail("redoing", difference);
             }
             self.compare_with_reference(&event, &redone)?;
@@ -93,6 +99,19 @@ impl<P: Process> Partition<P> {
             self.latest = key.time;
         }
         Ok(())
+    }
+
+    /// Says, once in a run, that an event has only run as written.
+    fn leave_out(&mut self, key: Key) {
+        if !mem::replace(&mut self.has_left_out, true) {
+            let _ = writeln!(
+                io::stderr(),
+                "warning: process {} at time {}: the handler recurses too deeply to be undone on this stack, so \
+                 such events are not checked; raise `ulimit -s` to check them",
+                key.target,
+                self.ctx.clock.read(key.time),
+            );
+        }
     }
 
     pub(super) fn describe_effects(
@@ -136,6 +155,9 @@ impl<P: Process> Partition<P> {
             events += 1;
         }
 
+        if let Some(parked) = self.parked.filter(|_| self.has_abandoned()) {
+            self.leave_out(parked.key);
+        }
         self.rewind(&Key::MIN);
         self.mail.purge_cancelled();
         let mut snapshots: Vec<_> = snapshots.into_values().collect();

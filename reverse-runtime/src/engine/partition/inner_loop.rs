@@ -6,9 +6,9 @@
 use super::history::{Blanks, Events, Record, RecordId};
 use super::queue::Bottom;
 use super::{Slot, keep_output};
-use crate::Tape;
-use crate::engine::base::{Envelope, Key, os, panics};
+use crate::engine::base::{Envelope, Key, os, overrun, panics};
 use crate::engine::model::{Context, Process};
+use crate::{Tape, poll};
 use std::collections::BTreeMap;
 
 /// The most events that are handled before their sends are routed.
@@ -42,7 +42,7 @@ pub(super) fn for_good<P: Process>(
 }
 
 /// Why a speculative loop ended. The context is left at the event at fault.
-#[derive(PartialEq)]
+#[derive(Clone, Copy, PartialEq)]
 pub(super) enum End {
     /// It reached the fence, or its length.
     Plain,
@@ -51,10 +51,15 @@ pub(super) enum End {
     /// The next event has run, but made a bad send.
     Fault,
     Panic,
+    /// The next event has taken too much, and has undone itself.
+    Abandoned,
 }
 
 /// Handles the last of `events`, which lie latest first, and those that can follow it, and fills in their
-/// records. Returns their number. Only events up to `high_water` can be stragglers.
+/// records. Only events up to `high_water` can be stragglers.
+///
+/// Returns their number, why they ended, and whether they are *tainted*: one of them was to be abandoned, but has
+/// caught that and gone on.
 #[inline(always)]
 pub(super) fn speculatively<P: Process>(
     events: &[Envelope<P::Event>],
@@ -63,7 +68,7 @@ pub(super) fn speculatively<P: Process>(
     blanks: &mut Blanks<'_, P::Event>,
     output: &mut BTreeMap<Key, String>,
     high_water: u64,
-) -> (usize, End) {
+) -> (usize, End, bool) {
     let Blanks { records, first, sends, tape, journal, earlier } = blanks;
     let file_unusual = &mut |ctx: &mut Context<P::Event>, id: RecordId| {
         ctx.close_trace();
@@ -73,8 +78,24 @@ pub(super) fn speculatively<P: Process>(
     let rare = &mut Rare { first: *first, sends: *sends, high_water, earlier, file_unusual };
     // Counting in the loop would cost a store for each event.
     let count = |ctx: &Context<P::Event>| events.len() - events.partition_point(|event| event.key >= ctx.key);
-    panics::catch(|| fill_in(events, slots, ctx, records, tape, rare))
-        .unwrap_or_else(|_| (count(ctx), End::Panic))
+    let (result, throws) =
+        overrun::watch(|| panics::catch(|| fill_in(events, slots, ctx, records, tape, rare)));
+    let (done, end) = result.unwrap_or_else(|panic| {
+        (count(ctx), if overrun::is_abandonment(&panic) { End::Abandoned } else { End::Panic })
+    });
+    (done, end, throws > u32::from(end == End::Abandoned))
+}
+
+/// Runs the forward form, which is abandoned only if it is known to survive that.
+#[inline(always)]
+pub(super) fn forward<P: Process>(
+    state: &mut P,
+    event: &P::Event,
+    ctx: &mut Context<P::Event>,
+    tape: &mut Tape,
+) {
+    let _shield = (!state.__can_be_abandoned()).then(poll::shield);
+    state.handle_forward(event, ctx, tape);
 }
 
 /// What [`fill_in`] needs too seldom to keep it in registers.
@@ -105,7 +126,7 @@ fn fill_in<P: Process>(
             end = End::Straggler;
             break;
         }
-        slot.state.handle_forward(&envelope.event, ctx, tape);
+        forward(&mut slot.state, &envelope.event, ctx, tape);
         if ctx.unusual {
             std::hint::cold_path();
             if ctx.fault.is_some() {

@@ -201,6 +201,7 @@ pub(crate) fn regroup<P: Process>(
     for layout in layouts {
         let mut partition = Partition::successor(settings, layout.clone(), serial)?;
         partition.throttle = old[0].throttle.inherited();
+        partition.allowance = old[0].allowance;
         new.push(partition);
     }
     let mut sources = Vec::new();

@@ -9,6 +9,7 @@ mod inner_loop;
 mod lifecycle;
 mod mail;
 mod optimistic;
+mod parking;
 mod pending;
 mod queue;
 mod recorded;
@@ -18,6 +19,7 @@ mod window;
 pub(crate) use lifecycle::{Standing, into_states, regroup};
 
 use crate::Tape;
+use crate::engine::base::overrun::Allowance;
 use crate::engine::base::{Error, ErrorKind, Key, Statistics, panics};
 use crate::engine::config::{Layout, Mode, Settings};
 use crate::engine::exchange::{Notice, Report, Reporter, Transport};
@@ -26,6 +28,7 @@ use history::{History, RecordId};
 use horizon::Horizon;
 use inner_loop::MOST_UNROUTED;
 use mail::Mail;
+use parking::Parked;
 use reference::Reference;
 use rng_reversible::Clcg4;
 use std::collections::BTreeMap;
@@ -70,8 +73,10 @@ pub(crate) struct Partition<P: Process> {
     reference: Reference,
     /// The greatest time handled so far. Only events up to it can be stragglers.
     high_water: u64,
-    /// A pending event that failed when tried, and the newest record of its process at the time.
-    parked: Option<(Key, RecordId)>,
+    parked: Option<Parked>,
+    allowance: Allowance,
+    /// Whether a check mode has said that it must leave an event out.
+    has_left_out: bool,
     /// The last round's result, as of this step.
     notice: Notice,
 
@@ -98,6 +103,8 @@ impl<P: Process> Partition<P> {
             reference: Reference::default(),
             high_water: 0,
             parked: None,
+            allowance: parking::first_allowance(settings),
+            has_left_out: false,
             notice: Notice::FIRST,
             steps_since_report: 0,
             throttle: Throttle::new(),

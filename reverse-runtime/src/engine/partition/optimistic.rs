@@ -1,4 +1,4 @@
-//! Time Warp within one partition: speculation, stragglers, anti-messages, rollback and parking.
+//! Time Warp within one partition: speculation, stragglers, anti-messages and rollback.
 //!
 //! A straggler is noticed when it comes to be handled, and rolls back only its own process. Every send
 //! of an undone event is cancelled by an anti-message, local sends included. An anti-message follows its
@@ -7,7 +7,8 @@
 
 use super::Partition;
 use super::inner_loop::{self, End, MOST_UNROUTED};
-use crate::engine::base::Key;
+use super::parking::Parked;
+use crate::engine::base::{Key, overrun};
 use crate::engine::config::Settings;
 use crate::engine::model::Process;
 use std::cmp::Reverse;
@@ -26,18 +27,9 @@ impl<P: Process> Partition<P> {
         self.throttle.adapt(&self.counts);
         self.cancel_due();
 
-        if let Some((key, last)) = self.parked {
-            if self.slots[self.ctx.layout.index_of(key.target)].last != last {
-                // Its process has changed, so it may succeed now.
-                self.parked = None;
-            } else if key <= gvt {
-                // The failure is real. The handler as written makes it the error of a sequential run.
-                self.parked = None;
-                return self.attempt(|partition| partition.run_for_good(&key.next(), 1));
-            } else {
-                // Later events are wasted either way: the run ends here, or a rollback comes first.
-                limit = limit.min(key);
-            }
+        if let Some(parked) = self.parked {
+            let Some(reach) = self.attend(parked) else { return };
+            limit = limit.min(reach);
         }
 
         let mut window = self.throttle.window();
@@ -104,6 +96,7 @@ impl<P: Process> Partition<P> {
         page_length: usize,
         mut watch: impl FnMut(&Self),
     ) {
+        overrun::allow(self.allowance);
         let mut done = 0;
         while done < batch {
             if !self.mail.antis.is_empty() {
@@ -113,7 +106,7 @@ impl<P: Process> Partition<P> {
             self.ctx.fence = self.mail.antis.peek().map_or(fence, |anti| fence.min(anti.0.time));
             let most = if self.ctx.is_traced() { 1 } else { MOST_UNROUTED.min(batch - done) };
             let timer = self.fired();
-            let (events, end) = self.speculate_and_record(most, page_length);
+            let (events, end, is_tainted) = self.speculate_and_record(most, page_length);
             watch(self);
             self.mail.route(&mut self.ctx);
             if events == 0 && timer.is_some() {
@@ -123,10 +116,14 @@ impl<P: Process> Partition<P> {
                 self.put_back(envelope, timer);
             }
             done += events;
+            if is_tainted {
+                self.undo_tainted(events);
+                break;
+            }
             match end {
                 End::Plain => {}
                 End::Straggler => self.roll_back_for(&{ self.ctx.key }, false),
-                End::Fault | End::Panic => break,
+                End::Fault | End::Panic | End::Abandoned => break,
             }
         }
         self.counts.processed_events += done as u64;
@@ -135,26 +132,31 @@ impl<P: Process> Partition<P> {
 
     /// Handles the ready event and those that can follow it at once, and records them.
     #[inline(always)]
-    fn speculate_and_record(&mut self, most: usize, page_length: usize) -> (usize, End) {
+    fn speculate_and_record(&mut self, most: usize, page_length: usize) -> (usize, End, bool) {
         let Self { mail, slots, ctx, history, output, .. } = self;
         let mut blanks = history.blanks(most, page_length);
         let bits = blanks.tape.bits();
         let events = mail.queue.bottom.events();
         ctx.open_trace();
-        let (done, end) = inner_loop::speculatively(events, slots, ctx, &mut blanks, output, self.high_water);
-        if matches!(end, End::Fault | End::Panic) {
+        let (done, end, is_tainted) =
+            inner_loop::speculatively(events, slots, ctx, &mut blanks, output, self.high_water);
+        if matches!(end, End::Fault | End::Panic | End::Abandoned) {
             // The event stays pending, as if it had not been tried.
             let slot = &mut slots[ctx.index];
             if end == End::Fault {
                 slot.state.handle_reverse(&events[events.len() - 1 - done].event, blanks.tape);
             }
             ctx.discard(blanks.records[..done].last().map_or(0, |last| last.ends.sends - blanks.sends));
-            self.counts.parked_events += 1;
-            self.parked = Some((ctx.key, slot.last));
+            // Events share an allowance, so one that did not come first gets another try, with all of it.
+            if end != End::Abandoned || done == 0 {
+                self.counts.parked_events += 1;
+                self.parked =
+                    Some(Parked { key: ctx.key, last: (end != End::Abandoned).then_some(slot.last) });
+            }
         }
         self.counts.log_bits += blanks.tape.bits().saturating_sub(bits);
         self.high_water = self.high_water.max(history.add(mail.queue.bottom.take(done), &ctx.sends));
-        (done, end)
+        (done, end, is_tainted)
     }
 
     /// Acts on the anti-messages that come before all pending events.
@@ -171,7 +173,7 @@ impl<P: Process> Partition<P> {
             let event = self.mail.queue.pop_below(&cancelled.next());
             assert!(event.is_some_and(|event| event.key == cancelled), "an anti-message found no event");
             self.mail.antis.pop();
-            self.parked.take_if(|(key, _)| *key == cancelled);
+            self.parked.take_if(|parked| parked.key == cancelled);
         }
     }
 

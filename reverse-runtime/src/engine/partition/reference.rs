@@ -97,7 +97,7 @@ impl<P: Process> Partition<P> {
             });
             let (mut effects, processed) = (Effects::default(), self.counts.processed_events);
             self.speculate_watched(limit, 1, MOST_EVENTS, |done| done.describe_effects(index, &mut effects));
-            if self.counts.processed_events == processed && self.parked.is_none() {
+            if self.counts.processed_events == processed && self.parked.is_none() || self.has_abandoned() {
                 break;
             }
             bytes += effects.bytes();

@@ -5,7 +5,7 @@
 
 #![allow(unsafe_code)]
 
-use crate::engine::base::{Mutex, MutexGuard, lock};
+use crate::engine::base::{Mutex, MutexGuard, lock, os};
 use std::sync::{Arc, Condvar, PoisonError};
 use std::thread::{self, JoinHandle};
 use std::time::{Duration, Instant};
@@ -88,10 +88,8 @@ impl Pool {
         let offered = unsafe { mem::transmute::<Job<'_>, Job<'static>>(job) };
         board.change(|state| (state.offer, state.offers) = (Some((offered, threads)), state.offers + 1));
         for thread in self.threads.len() + 1..threads {
-            // As much stack as a main thread usually has, so that a handler needs no more in one mode.
-            let builder = thread::Builder::new().name(format!("reverse-{thread}")).stack_size(8 << 20);
             let board = board.clone();
-            match builder.spawn(move || board.serve(thread)) {
+            match os::with_like_stack(format!("reverse-{thread}")).spawn(move || board.serve(thread)) {
                 Ok(thread) => self.threads.push(thread),
                 Err(error) => return give_up(error),
             }
