@@ -4,12 +4,10 @@ use super::catalog::usually_changes;
 use super::declared::Declared;
 use super::locals::{Locals, Origin, bound_by};
 use super::macros::harmless_arguments;
-use super::shapes::{assigns, root, route};
+use super::shapes::{Route, assigns, root, route, whole_route};
 use crate::syntax::{bare, base_of, is_place, variable_of};
 use syn::visit::{self, Visit};
 use syn::{BinOp, Expr, ExprForLoop, ExprMethodCall, Ident, Pat, Stmt};
-
-type Route = Vec<String>;
 
 pub struct Effects<'a> {
     declared: &'a Declared,
@@ -23,14 +21,21 @@ pub struct Effects<'a> {
     closures: usize,
     /// Outer places that are updated by an operation that commutes, with that operation.
     accumulators: Vec<(Route, &'static str)>,
+    /// A list that is sorted after the loop.
+    sorted: Option<&'a Route>,
     reads: Vec<Route>,
     depends_on_order: bool,
 }
 
 impl<'a> Effects<'a> {
     /// The accumulators of a loop, unless the order of its passes may show in some other way.
-    pub fn of_loop(declared: &'a Declared, outer: &'a Locals, each: &ExprForLoop) -> Option<Vec<Route>> {
-        let mut effects = Self::new(declared, outer);
+    pub fn of_loop(
+        declared: &'a Declared,
+        outer: &'a Locals,
+        each: &ExprForLoop,
+        sorted: Option<&'a Route>,
+    ) -> Option<Vec<Route>> {
+        let mut effects = Self { sorted, ..Self::new(declared, outer) };
         effects.visit_pat(&each.pat);
         effects.visit_block(&each.body);
         effects.depends_on_order |= effects.block_ends_in_a_call(&each.body);
@@ -65,6 +70,7 @@ impl<'a> Effects<'a> {
             loops: 0,
             closures: 0,
             accumulators,
+            sorted: None,
             reads,
             depends_on_order: false,
         }
@@ -136,6 +142,23 @@ impl<'a> Effects<'a> {
         self.visit_expr(operand);
     }
 
+    /// Notes a statement that fills or empties a container in a way that commutes, if it is one.
+    fn gathers(&mut self, statement: &Stmt) -> bool {
+        let Stmt::Expr(Expr::MethodCall(call), Some(_)) = statement else { return false };
+        let operation = match commutes_in(call) {
+            Some(kind) => kind,
+            None if call.method == "push" && self.is_sorted(&call.receiver) => "push",
+            None => return false,
+        };
+        let Some(only) = call.args.first().filter(|_| call.args.len() == 1) else { return false };
+        self.update(&call.receiver, Some(operation), only);
+        true
+    }
+
+    fn is_sorted(&self, list: &Expr) -> bool {
+        self.sorted.is_some_and(|sorted| whole_route(list).as_ref() == Some(sorted))
+    }
+
     /// `x = x + k` and `x = x.max(k)` accumulate as `x += k` does.
     fn assign(&mut self, place: &Expr, value: &Expr) {
         let is_same = |other: &Expr| quote::quote!(#place).to_string() == quote::quote!(#other).to_string();
@@ -152,6 +175,9 @@ impl<'a> Effects<'a> {
                 };
                 self.update(place, operation, &call.args[0]);
             }
+            Expr::Lit(syn::ExprLit { lit: syn::Lit::Bool(flag), .. }) => {
+                self.update(place, Some(if flag.value { "|" } else { "&" }), value)
+            }
             _ => self.update(place, None, value),
         }
     }
@@ -162,6 +188,15 @@ impl<'a> Effects<'a> {
                 self.visit_expr(&element.index);
             }
         }
+    }
+}
+
+/// The kind of container on which calls of this method give the same contents in any order.
+pub fn commutes_in(call: &ExprMethodCall) -> Option<&'static str> {
+    match (call.method.to_string().as_str(), call.args.len()) {
+        ("insert", 1) => Some("Set"),
+        ("remove", 1) => Some("SetOrMap"),
+        _ => None,
     }
 }
 
@@ -221,6 +256,9 @@ impl Visit<'_> for Effects<'_> {
     fn visit_block(&mut self, block: &syn::Block) {
         let variables = self.inner.len();
         for (at, statement) in block.stmts.iter().enumerate() {
+            if self.gathers(statement) {
+                continue;
+            }
             self.visit_stmt(statement);
             if let Stmt::Expr(expr, end) = statement
                 && (end.is_some() || at + 1 < block.stmts.len())

@@ -4,9 +4,10 @@ use super::catalog::ADDRESS;
 use super::declared::Declared;
 use super::effects::Effects;
 use super::locals::{Locals, Origin};
-use super::order::{Accumulators, Order, is_sorted_by};
+use super::order::{Accumulators, Order};
 use super::probe::{Probes, Region};
 use super::shapes::{assigns, root, swap_attributes};
+use super::sorting::order_after;
 use crate::conditional::gates;
 use crate::names::mentions;
 use crate::options::is_ours;
@@ -77,7 +78,7 @@ impl<'a> Instrumenter<'a> {
                 [Stmt::Expr(only, None)] => self.expr(only, order),
                 _ => self.visit_block_mut(&mut inner.block),
             },
-            Expr::ForLoop(each) => self.for_loop(each),
+            Expr::ForLoop(each) => self.for_loop(each, order),
             Expr::Closure(closure) => self.closure(closure, false, Origin::Unknown, None),
             Expr::Cast(cast) => {
                 let is_address = self.locals.origin(&cast.expr) == Origin::Pointer
@@ -94,11 +95,11 @@ impl<'a> Instrumenter<'a> {
                     self.visit_expr_mut(left);
                 }
                 self.expr(right, order);
-                self.note_accumulator(left);
+                self.note_accumulator(left, "Integer");
             }
             Expr::Binary(binary) if assigns(&binary.op) => {
                 visit_mut::visit_expr_binary_mut(self, binary);
-                self.note_accumulator(&mut binary.left);
+                self.note_accumulator(&mut binary.left, "Integer");
             }
             Expr::Let(test) => {
                 self.visit_expr_mut(&mut test.expr);
@@ -263,8 +264,7 @@ impl VisitMut for Instrumenter<'_> {
         let depth = self.locals.depth();
         let mut rest = &mut block.stmts[..];
         while let [statement, later @ ..] = rest {
-            let is_sorted = later.first().is_some_and(|next| is_sorted_by(statement, next));
-            self.statement(statement, if is_sorted { &Order::Sorted } else { &Order::Shows });
+            self.statement(statement, &order_after(statement, later));
             rest = later;
         }
         self.locals.leave(depth);

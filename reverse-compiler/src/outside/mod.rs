@@ -14,6 +14,7 @@ mod macros;
 mod order;
 mod probe;
 mod shapes;
+mod sorting;
 
 use crate::options::Options;
 use copy::Function;

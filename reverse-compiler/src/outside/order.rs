@@ -3,18 +3,19 @@
 //! The end of a chain decides that, and hands an [`Order`] up to its start, where the warning stands.
 
 use super::catalog::{CHANNEL, CONSUMERS, HASH_TABLE, ITEMWISE, POSITIONAL, WALKS};
-use super::effects::Effects;
+use super::effects::{Effects, commutes_in};
 use super::instrument::Instrumenter;
-use super::locals::{Origin, bound_by};
+use super::locals::Origin;
 use super::probe::warn;
-use super::shapes::{is_chain, route, unborrowed};
+use super::shapes::{Route, is_chain, route, unborrowed};
+use super::sorting::keeps_first_parts;
 use crate::names::mentions;
 use crate::syntax::bare;
 use proc_macro2::{Span, TokenStream};
-use quote::{ToTokens, quote};
+use quote::quote;
 use syn::spanned::Spanned;
 use syn::visit_mut::VisitMut;
-use syn::{Expr, ExprForLoop, ExprMethodCall, Stmt};
+use syn::{Expr, ExprForLoop, ExprMethodCall};
 
 /// What becomes of the order of some items.
 #[derive(Clone)]
@@ -22,8 +23,12 @@ pub enum Order {
     Shows,
     /// It cannot show, provided that all these questions about types are answered with yes.
     HiddenIf(Vec<TokenStream>),
-    /// The items are being gathered into a list, which the next statement sorts.
-    Sorted,
+    /// The items are being gathered into a list, which is sorted before it is used.
+    Sorted(Route),
+    /// The same, but by the first part of each item.
+    SortedByFirst,
+    /// It cannot show if the first parts of the items are the keys of a map, which have no ties.
+    HiddenIfKeyed,
 }
 
 impl Order {
@@ -44,18 +49,19 @@ impl Order {
     }
 }
 
-/// The places that a loop's body adds into, which must be integers for the order not to show.
+/// The places that a loop's body adds into, which must be of some kinds for the order not to show.
 pub struct Accumulators {
-    routes: Vec<Vec<String>>,
+    routes: Vec<Route>,
     /// The number of `cfg` attributes around the loop. A probe under more of them may not exist.
     conditions: usize,
-    are_integers: Vec<TokenStream>,
+    are_of_their_kinds: Vec<TokenStream>,
 }
 
 impl Instrumenter<'_> {
-    pub fn for_loop(&mut self, each: &mut ExprForLoop) {
+    pub fn for_loop(&mut self, each: &mut ExprForLoop, order: &Order) {
         let depth = self.locals.depth();
-        let effects = Effects::of_loop(self.declared, &self.locals, each);
+        let sorted = if let Order::Sorted(list) = order { Some(list) } else { None };
+        let effects = Effects::of_loop(self.declared, &self.locals, each, sorted);
         self.locals.bind(&each.pat, Origin::Unknown);
         let may_be_hashed = !matches!(bare(&each.expr), Expr::Range(_));
         let order =
@@ -65,25 +71,25 @@ impl Instrumenter<'_> {
     }
 
     /// Instruments what is done for each item. `routes` are its accumulators, if it does nothing worse.
-    fn passes(&mut self, routes: Option<Vec<Vec<String>>>, visit: impl FnOnce(&mut Self)) -> Order {
+    fn passes(&mut self, routes: Option<Vec<Route>>, visit: impl FnOnce(&mut Self)) -> Order {
         let Some(routes) = routes else {
             visit(self);
             return Order::Shows;
         };
         let conditions = self.probes.conditions.len();
-        self.accumulators.push(Accumulators { routes, conditions, are_integers: Vec::new() });
+        self.accumulators.push(Accumulators { routes, conditions, are_of_their_kinds: Vec::new() });
         visit(self);
-        Order::HiddenIf(self.accumulators.pop().map(|found| found.are_integers).unwrap_or_default())
+        Order::HiddenIf(self.accumulators.pop().map(|found| found.are_of_their_kinds).unwrap_or_default())
     }
 
-    pub fn note_accumulator(&mut self, place: &mut Expr) {
+    pub fn note_accumulator(&mut self, place: &mut Expr, kind: &str) {
         let (Some(route), conditions) = (route(place), self.probes.conditions.len()) else { return };
         let wants =
             |of_loop: &Accumulators| of_loop.conditions == conditions && of_loop.routes.contains(&route);
         if self.probes.can_defer() && self.accumulators.iter().any(wants) {
             let probe = self.probes.observe(place);
             for of_loop in self.accumulators.iter_mut().filter(|of_loop| wants(of_loop)) {
-                of_loop.are_integers.push(self.probes.is(&probe, "Integer"));
+                of_loop.are_of_their_kinds.push(self.probes.is(&probe, kind));
             }
         }
     }
@@ -119,16 +125,19 @@ impl Instrumenter<'_> {
         let before = match (name, call.args.len()) {
             ("extend", 1) => return self.extend(call, order),
             ("for_each", 1) => return self.for_each(call),
-            ("collect", 0) if matches!(order, Order::Sorted) => Order::HIDDEN,
+            ("collect", 0) if matches!(order, Order::Sorted(_)) => Order::HIDDEN,
+            ("collect", 0) if matches!(order, Order::SortedByFirst) => Order::HiddenIfKeyed,
             ("collect", 0) => return self.end_by_type(expr, "SetOrMap"),
             ("sum" | "product", 0) => return self.end_by_type(expr, "Integer"),
             ("min" | "max", 0) => return self.end_by_type(expr, "Primitive"),
             ("count" | "len" | "size_hint", 0) => Order::HIDDEN,
             ("any" | "all", 1) if is_pure(self) => Order::HIDDEN,
             ("into_iter", 0) if is_chain(&call.receiver) => order.clone(),
-            _ if ITEMWISE.contains(&name) && is_pure(self) && !matches!(order, Order::Sorted) => {
-                order.clone()
-            }
+            _ if ITEMWISE.contains(&name) && is_pure(self) => match order {
+                Order::HiddenIfKeyed if keeps_first_parts(call) => order.clone(),
+                Order::HiddenIf(_) => order.clone(),
+                _ => Order::Shows,
+            },
             _ => Order::Shows,
         };
         let visits_in_order =
@@ -153,6 +162,9 @@ impl Instrumenter<'_> {
                 _ => self.visit_expr_mut(argument),
             }
         }
+        if let Some(kind) = commutes_in(call) {
+            self.note_accumulator(&mut call.receiver, kind);
+        }
         if visits_in_order {
             return self.judge_receiver(call, HASH_TABLE);
         }
@@ -161,7 +173,11 @@ impl Instrumenter<'_> {
         if (starts || flattens) && !order.is_surely_hidden() {
             let may_receive = matches!(name, "iter" | "into_iter") && !is_private;
             self.probes.judge(expr, |probes, probe| {
-                let kind = if starts { "HashIterator" } else { "FlattensHashTables" };
+                let kind = match order {
+                    _ if !starts => "FlattensHashTables",
+                    Order::HiddenIfKeyed => "UnkeyedHashIterator",
+                    _ => "HashIterator",
+                };
                 let mut verdicts = order.verdict(probes.is(probe, kind), at);
                 verdicts.extend(may_receive.then(|| probes.warn_if_is(probe, CHANNEL, at)));
                 verdicts
@@ -226,7 +242,7 @@ impl Instrumenter<'_> {
     }
 
     fn extend_with(&mut self, target: &mut Expr, items: &mut Expr, order: &Order) {
-        if matches!(order, Order::Sorted) || !self.probes.can_defer() {
+        if matches!(order, Order::Sorted(_)) || !self.probes.can_defer() {
             return self.walked(items, &Order::HIDDEN, None);
         }
         let (probe, count) = (self.probes.reserve(), self.probes.count);
@@ -245,7 +261,7 @@ impl Instrumenter<'_> {
             }
         };
         match (name, order) {
-            ("from_iter", _) if matches!(order, Order::Sorted) || !self.probes.can_defer() => {
+            ("from_iter", _) if matches!(order, Order::Sorted(_)) || !self.probes.can_defer() => {
                 walk_all(self, expr, &Order::HIDDEN);
             }
             ("from_iter", _) => self.with_result(expr, "SetOrMap", walk_all),
@@ -260,19 +276,4 @@ impl Instrumenter<'_> {
             }
         }
     }
-}
-
-/// Whether `next` sorts, by the items' own order, the list that `statement` fills.
-pub fn is_sorted_by(statement: &Stmt, next: &Stmt) -> bool {
-    let Stmt::Expr(Expr::MethodCall(sort), _) = next else { return false };
-    if sort.method != "sort" && sort.method != "sort_unstable" || !sort.attrs.is_empty() {
-        return false;
-    }
-    let filled = match statement {
-        Stmt::Local(local) => bound_by(&local.pat).last().to_token_stream(),
-        Stmt::Expr(Expr::Assign(assign), _) => assign.left.to_token_stream(),
-        Stmt::Expr(Expr::MethodCall(call), _) if call.method == "extend" => call.receiver.to_token_stream(),
-        _ => return false,
-    };
-    filled.to_string() == sort.receiver.to_token_stream().to_string()
 }

@@ -22,7 +22,9 @@ pub fn root(expr: &Expr) -> &Expr {
 }
 
 /// The variable and the fields that lead to a place. All elements of a container count as one.
-pub fn route(expr: &Expr) -> Option<Vec<String>> {
+pub type Route = Vec<String>;
+
+pub fn route(expr: &Expr) -> Option<Route> {
     match bare(expr) {
         Expr::Field(field) => {
             let mut route = route(&field.base)?;
@@ -34,6 +36,12 @@ pub fn route(expr: &Expr) -> Option<Vec<String>> {
         }
         other => base_of(other).map_or_else(|| Some(vec![variable_of(other)?.to_string()]), route),
     }
+}
+
+/// The route of a place that is no element.
+pub fn whole_route(expr: &Expr) -> Option<Route> {
+    let mut parts = std::iter::successors(Some(expr), |part| base_of(part));
+    route(expr).filter(|_| !parts.any(|part| matches!(bare(part), Expr::Index(_))))
 }
 
 /// Whether it is a call that starts or adapts an iterator, and so is checked where it stands.

@@ -73,7 +73,8 @@ warnings! {
     unseeded_random: "the thread's or the system's generator is neither seeded by the run nor rolled back, so \
         runs would differ. Draw from `ctx.rng()`, or from a generator in the state",
     hash_order: "the order of a `HashMap` or `HashSet` depends on a random seed and on rollbacks, so runs would \
-        differ. Use a `BTreeMap` or `BTreeSet`, or collect into a `Vec` and `sort()` it in the next statement",
+        differ. Use an `IndexMap` or `IndexSet` (the feature `indexmap`) or a B-tree, or collect into a `Vec` and \
+        `sort()` it before it is used",
     capacity: "a rollback does not restore a container's capacity, so runs would differ. Keep the limit in a \
         field, and compare it with `len()`",
     deque_wrap: "this depends on where a `VecDeque` wraps round, which a rollback does not restore, so runs \

@@ -75,11 +75,23 @@ kind! {
     for[T] (BTreeSet<T>)
 }
 
-kind! {
-    HashIterator: for[K, V] (hash_map::Iter<'_, K, V>), for[K, V] (hash_map::IterMut<'_, K, V>),
+kind!(Set: for[T, S] (HashSet<T, S>), for[T] (BTreeSet<T>));
+
+/// Declares the iterators of hash tables, and among them those whose items do not begin with a map's key.
+macro_rules! hash_iterators {
+    ([$($keyed:tt)*] $($others:tt)*) => {
+        kind!(HashIterator: $($keyed)*, $($others)*);
+        kind!(UnkeyedHashIterator: $($others)*);
+    };
+}
+
+hash_iterators! {
+    [
+        for[K, V] (hash_map::Iter<'_, K, V>), for[K, V] (hash_map::IterMut<'_, K, V>),
+        for[K, V] (hash_map::Drain<'_, K, V>), for[K, V] (hash_map::IntoIter<K, V>)
+    ]
     for[K, V] (hash_map::Keys<'_, K, V>), for[K, V] (hash_map::Values<'_, K, V>),
-    for[K, V] (hash_map::ValuesMut<'_, K, V>), for[K, V] (hash_map::Drain<'_, K, V>),
-    for[K, V] (hash_map::IntoIter<K, V>), for[K, V] (hash_map::IntoKeys<K, V>),
+    for[K, V] (hash_map::ValuesMut<'_, K, V>), for[K, V] (hash_map::IntoKeys<K, V>),
     for[K, V] (hash_map::IntoValues<K, V>), for[K, V, F] (hash_map::ExtractIf<'_, K, V, F>),
     for[T] (hash_set::Iter<'_, T>), for[T] (hash_set::IntoIter<T>), for[T] (hash_set::Drain<'_, T>),
     for[T, F] (hash_set::ExtractIf<'_, T, F>), for[T, S] (hash_set::Union<'_, T, S>),

@@ -28,6 +28,9 @@ struct Totals {
     mean: f64,
     bins: [u32; 4],
     log: Vec<u32>,
+    seen: BTreeSet<u32>,
+    last: Option<u32>,
+    any: bool,
 }
 
 #[reversible]
@@ -61,6 +64,16 @@ mod looked_at {
         items.next();
         let mut by_parity: Vec<_> = set.iter().collect(); // warns: hash_order
         by_parity.sort_by_key(|item| *item % 2);
+        let mut used_first: Vec<_> = set.iter().collect(); // warns: hash_order
+        format!("{used_first:?}");
+        used_first.sort();
+        let mut by_value: Vec<_> = map.iter().collect(); // warns: hash_order
+        by_value.sort_by_key(|(_, value)| **value);
+        let mut swapped: Vec<_> = map.iter().map(|(key, value)| (value, key)).collect(); // warns: hash_order
+        swapped.sort_by_key(|pair| pair.0);
+        let pairs = HashSet::from([(1, 2)]);
+        let mut tied: Vec<_> = pairs.iter().collect(); // warns: hash_order
+        tied.sort_by_key(|pair| pair.0);
         let mut inferred_later = Default::default();
         format!("{inferred_later:?}"); // warns: hash_order
         inferred_later = HashSet::from([1]);
@@ -76,6 +89,15 @@ mod looked_at {
         for item in set { if *item > 3 { return *item; } } // warns: hash_order
         for item in set { println!("{item}"); } // warns: hash_order
         set.iter().for_each(|item| totals.log.push(*item)); // warns: hash_order
+        for item in set { totals.log.remove(*item as usize); } // warns: hash_order
+        for item in set { totals.last.insert(*item); } // warns: hash_order
+        for item in set { totals.seen.insert(*item); totals.seen.remove(&(item + 1)); } // warns: hash_order
+        for item in set { if totals.seen.insert(item / 2) { totals.sum += item; } } // warns: hash_order
+        for item in set { if *item > 3 { totals.any = true; } else { totals.any = false; } } // warns: hash_order
+        for item in set { if totals.log.len() < 2 { totals.log.push(*item); } } // warns: hash_order
+        totals.log.sort();
+        for item in set { totals.log.push(*item); } // warns: hash_order
+        totals.bins.sort();
         0
     }
 
@@ -94,7 +116,27 @@ mod looked_at {
         BTreeMap::from_iter(&map);
         map.iter().collect::<HashMap<_, _>>();
         let mut keys: Vec<u32> = map.keys().copied().collect();
+        totals.sum += 1;
+        keys.extend(set);
         keys.sort();
+        let mut entries: Vec<_> = map.iter().filter(|(_, age)| **age > 1).collect();
+        entries.sort_by_key(|(key, _)| **key);
+        let mut entries: Vec<_> = map.iter().map(|(&key, &age)| (key, f64::from(age))).collect();
+        entries.sort_unstable_by(|a, b| b.0.cmp(&a.0));
+        for (key, age) in &map {
+            if *age > 3 {
+                keys.push(*key);
+                totals.seen.insert(*age);
+                totals.any = true;
+            }
+        }
+        keys.sort();
+        for key in set {
+            map.remove(key);
+        }
+        for (key, age) in &mut map {
+            *age += key;
+        }
         totals.log.extend(set);
         totals.log.sort_unstable();
         map.retain(|key, _| set.contains(key));
