@@ -23,6 +23,7 @@
 //! | `engine` (default) | The simulator: implement `Process`, and run a `Simulation`. |
 //! | `cli` (default) | The standard command line for a model. |
 //! | `mpi` | Runs on the ranks that `mpirun` starts. It needs an MPI library, and libclang to build. |
+//! | `indexmap`, `smallvec`, `bitvec` | Undo for the containers of these crates. `bitvec` also adds `Tape::choices`. |
 
 mod containers;
 #[cfg(feature = "engine")]

@@ -61,7 +61,11 @@ impl Filler<'_> {
             |items| quote!(#type_of(#receiver).extended_by(#type_of(&(#items))).check_appends(#is_meant);),
         );
         let generics = (0..call.arguments.len()).map(|at| format_ident!("A{at}"));
-        let sliced = methods::is_of_a_slice(&name.to_string()).then(|| quote!(, sliced));
+        let sliced = if name == "set" {
+            Some(quote!(, bit_sliced))
+        } else {
+            methods::is_of_a_slice(&name.to_string()).then(|| quote!(, sliced))
+        };
         quote_spanned! {generated_at(name.span())=>
             #never!(#annotated #appends #unrivalled!(#is_meant, #result, #place, #name(#(#generics)*), #marker #sliced));
         }

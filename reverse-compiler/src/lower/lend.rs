@@ -232,11 +232,14 @@ impl Lowering<'_> {
         // Each kind of entry lacks the methods of the others, which a trait of the user's could supply.
         let check = match name.as_str() {
             "get" | "get_mut" | "into_mut" | "remove" | "remove_entry" => Some("check_occupied"),
+            "shift_remove" | "shift_remove_entry" | "swap_remove" | "swap_remove_entry" => {
+                Some("check_indexed")
+            }
             "into_key" => Some("check_vacant"),
             "insert" if entry.vacant => Some("check_vacant"),
             "insert" if discards => None,
             "insert" => Some("check_occupied"),
-            "key" => None,
+            "index" | "key" => None,
             _ => Some("check_entry"),
         };
         if let Some(check) = check {
@@ -245,8 +248,17 @@ impl Lowering<'_> {
         if name == "get_mut" || name == "insert" && !entry.vacant && !discards {
             self.guess_unrivalled(call);
         }
-        let (forward, inverse, result) = match (name.as_str(), call.args.len()) {
-            ("key" | "get", 0) => {
+        if name.starts_with("shift_remove") {
+            let shifting = Ident::new("entry__shifting", generated_at(span));
+            *call.receiver = syntax::method_call(take(&mut call.receiver), shifting, Vec::new());
+        }
+        // The `remove` of an `IndexMap` swaps.
+        let name = match check {
+            Some("check_indexed") => name.trim_start_matches("shift_").trim_start_matches("swap_"),
+            _ => &name,
+        };
+        let (forward, inverse, result) = match (name, call.args.len()) {
+            ("get" | "index" | "key", 0) => {
                 self.prove("read", &mut call.receiver, quote!());
                 return Shape::OPAQUE;
             }

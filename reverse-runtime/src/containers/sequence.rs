@@ -1,4 +1,4 @@
-//! The methods that `Vec` and `VecDeque` have in common.
+//! The methods that `Vec` and `VecDeque` have in common. `SmallVec` has most of them too.
 
 use super::bounds::{Copied, Saved};
 use super::log::{covered, or_undo, out_of_step, undone_by};
@@ -6,22 +6,19 @@ use crate::Tape;
 use std::collections::VecDeque;
 use std::ops::{IndexMut, Range, RangeBounds};
 
-/// Std's methods under one name for both types.
+/// The types' own methods under one name.
 pub trait Sequence<T>: IndexMut<usize, Output = T> + Extend<T> + FromIterator<T> {
     fn length(&self) -> usize;
     fn exchange(&mut self, a: usize, b: usize);
     fn insert_at(&mut self, index: usize, value: T);
-    fn insert_and_lend(&mut self, index: usize, value: T) -> &mut T;
     fn insert_run(&mut self, index: usize, run: Vec<T>);
     fn delete(&mut self, index: usize);
     fn drain_range(&mut self, range: impl RangeBounds<usize>) -> impl ExactSizeIterator<Item = T>;
-    fn split_tail(&mut self, at: usize) -> impl ExactSizeIterator<Item = T>;
     fn cut_to(&mut self, len: usize);
     fn grow(&mut self, len: usize, value: T)
     where
         T: Clone;
     fn grow_with(&mut self, len: usize, make: impl FnMut() -> T);
-    fn take_from(&mut self, other: &mut Self);
     fn keep_mut(&mut self, keep: impl FnMut(&mut T) -> bool);
 
     fn copy_of<C: FromIterator<T>>(&self, range: Range<usize>) -> C
@@ -33,7 +30,7 @@ pub trait Sequence<T>: IndexMut<usize, Output = T> + Extend<T> + FromIterator<T>
 }
 
 macro_rules! as_in_std {
-    () => {
+    ($item:ty) => {
         #[inline]
         fn length(&self) -> usize {
             self.len()
@@ -44,52 +41,42 @@ macro_rules! as_in_std {
         }
         #[inline]
         #[track_caller]
-        fn insert_at(&mut self, index: usize, value: T) {
+        fn insert_at(&mut self, index: usize, value: $item) {
             self.insert(index, value);
-        }
-        #[inline]
-        #[track_caller]
-        fn insert_and_lend(&mut self, index: usize, value: T) -> &mut T {
-            self.insert_mut(index, value)
         }
         #[inline]
         fn delete(&mut self, index: usize) {
             self.remove(index);
         }
         #[track_caller]
-        fn drain_range(&mut self, range: impl RangeBounds<usize>) -> impl ExactSizeIterator<Item = T> {
+        fn drain_range(&mut self, range: impl RangeBounds<usize>) -> impl ExactSizeIterator<Item = $item> {
             self.drain(range)
-        }
-        #[track_caller]
-        fn split_tail(&mut self, at: usize) -> impl ExactSizeIterator<Item = T> {
-            self.split_off(at).into_iter()
         }
         fn cut_to(&mut self, len: usize) {
             self.truncate(len);
         }
         #[track_caller]
-        fn grow(&mut self, len: usize, value: T)
+        fn grow(&mut self, len: usize, value: $item)
         where
-            T: Clone,
+            $item: Clone,
         {
             self.resize(len, value);
         }
         #[track_caller]
-        fn grow_with(&mut self, len: usize, make: impl FnMut() -> T) {
+        fn grow_with(&mut self, len: usize, make: impl FnMut() -> $item) {
             self.resize_with(len, make);
         }
-        #[track_caller]
-        fn take_from(&mut self, other: &mut Self) {
-            self.append(other);
-        }
-        fn keep_mut(&mut self, keep: impl FnMut(&mut T) -> bool) {
+        fn keep_mut(&mut self, keep: impl FnMut(&mut $item) -> bool) {
             self.retain_mut(keep);
         }
     };
 }
 
+#[cfg(feature = "smallvec")]
+pub(super) use as_in_std;
+
 impl<T> Sequence<T> for Vec<T> {
-    as_in_std!();
+    as_in_std!(T);
 
     fn insert_run(&mut self, index: usize, run: Vec<T>) {
         self.splice(index..index, run);
@@ -97,7 +84,7 @@ impl<T> Sequence<T> for Vec<T> {
 }
 
 impl<T> Sequence<T> for VecDeque<T> {
-    as_in_std!();
+    as_in_std!(T);
 
     /// Rotating moves only the shorter side.
     fn insert_run(&mut self, index: usize, run: Vec<T>) {
@@ -146,11 +133,7 @@ fn restore_tail<T: 'static>(sequence: &mut impl Sequence<T>, tape: &mut Tape) {
 /// Removes the elements at the ascending `positions`, and logs them and the gaps between them.
 ///
 /// Swaps carry them to the end. They arrive out of order, which the same swaps backwards put right.
-pub(super) fn remove_positions<T: Saved>(
-    sequence: &mut impl Sequence<T>,
-    positions: &[usize],
-    tape: &mut Tape,
-) {
+fn remove_positions<T: Saved>(sequence: &mut impl Sequence<T>, positions: &[usize], tape: &mut Tape) {
     let len = sequence.length();
     for (before, &position) in positions.iter().enumerate() {
         let kept = position + 1..positions.get(before + 1).copied().unwrap_or(len);
@@ -158,6 +141,19 @@ pub(super) fn remove_positions<T: Saved>(
         kept.for_each(|index| sequence.exchange(index - before - 1, index));
     }
     tape.push_run(sequence.drain_range(len - positions.len()..));
+}
+
+/// `dedup`, which [`restore_positions`] undoes.
+pub(super) fn remove_repeats<T: PartialEq + Saved>(sequence: &mut impl Sequence<T>, tape: &mut Tape) {
+    let (mut positions, mut kept) = (Vec::new(), 0);
+    for index in 1..sequence.length() {
+        if sequence[index] == sequence[kept] {
+            positions.push(index);
+        } else {
+            kept = index;
+        }
+    }
+    remove_positions(sequence, &positions, tape);
 }
 
 pub(super) fn restore_positions<T: 'static>(sequence: &mut impl Sequence<T>, tape: &mut Tape) {
@@ -221,20 +217,9 @@ pub trait SequenceMethods<T>: Sequence<T> {
     }
 
     #[inline]
-    #[track_caller]
-    fn insert_mut__forward(&mut self, index: usize, value: T, tape: &mut Tape) -> &mut T {
-        let len = self.length();
-        let inserted = self.insert_and_lend(index, value);
-        tape.push_choice(index, len + 1);
-        inserted
-    }
-
-    #[inline]
     fn insert__reverse(&mut self, tape: &mut Tape) {
         self.delete(tape.pop_choice(self.length()));
     }
-
-    undone_by!(Self::insert__reverse: insert_mut__reverse);
 
     #[track_caller]
     fn extend__forward<I: IntoIterator>(&mut self, items: I, tape: &mut Tape)
@@ -245,14 +230,7 @@ pub trait SequenceMethods<T>: Sequence<T> {
         appending!(sequence, tape, Extend::<I::Item>::extend(*sequence, items));
     }
 
-    #[track_caller]
-    fn append__forward(&mut self, other: &mut Self, tape: &mut Tape) {
-        let count = other.length();
-        self.take_from(other);
-        tape.push_count(count);
-    }
-
-    undone_by!(remove_appended: extend__reverse, append__reverse);
+    undone_by!(remove_appended: extend__reverse);
 
     fn truncate__forward(&mut self, len: usize, tape: &mut Tape)
     where
@@ -268,25 +246,7 @@ pub trait SequenceMethods<T>: Sequence<T> {
         self.truncate__forward(0, tape);
     }
 
-    #[track_caller]
-    fn split_off__forward(&mut self, at: usize, tape: &mut Tape) -> Self
-    where
-        T: Copied,
-    {
-        let tail = self.copy_of(at..self.length());
-        self.split_off__discard(at, tape);
-        tail
-    }
-
-    #[track_caller]
-    fn split_off__discard(&mut self, at: usize, tape: &mut Tape)
-    where
-        T: Saved,
-    {
-        tape.push_run(self.split_tail(at));
-    }
-
-    undone_by!(restore_tail: truncate__reverse, clear__reverse, split_off__reverse where T);
+    undone_by!(restore_tail: truncate__reverse, clear__reverse where T);
 
     #[track_caller]
     fn resize__forward(&mut self, len: usize, value: T, tape: &mut Tape)
@@ -353,16 +313,6 @@ pub trait SequenceMethods<T>: Sequence<T> {
         self.insert_run(start, tape.pop_run());
     }
 
-    fn retain__forward<F: FnMut(&T) -> bool>(&mut self, mut keep: F, tape: &mut Tape)
-    where
-        T: Saved,
-    {
-        let positions: Vec<usize> = (0..self.length()).filter(|&index| !keep(&self[index])).collect();
-        remove_positions(self, &positions, tape);
-    }
-
-    undone_by!(restore_positions: retain__reverse where T);
-
     fn retain_mut__forward<F: FnMut(&mut T) -> bool>(&mut self, keep: F, tape: &mut Tape)
     where
         T: Copied,
@@ -375,3 +325,82 @@ pub trait SequenceMethods<T>: Sequence<T> {
 
 impl<T> SequenceMethods<T> for Vec<T> {}
 impl<T> SequenceMethods<T> for VecDeque<T> {}
+
+/// What `SmallVec` lacks, or has with another signature.
+pub trait StandardSequenceMethods<T>: SequenceMethods<T> {
+    fn raw__insert_and_lend(&mut self, index: usize, value: T) -> &mut T;
+    fn raw__split_tail(&mut self, at: usize) -> impl ExactSizeIterator<Item = T>;
+    fn raw__take_from(&mut self, other: &mut Self);
+
+    #[inline]
+    #[track_caller]
+    fn insert_mut__forward(&mut self, index: usize, value: T, tape: &mut Tape) -> &mut T {
+        let len = self.length();
+        let inserted = self.raw__insert_and_lend(index, value);
+        tape.push_choice(index, len + 1);
+        inserted
+    }
+
+    undone_by!(Self::insert__reverse: insert_mut__reverse);
+
+    #[track_caller]
+    fn append__forward(&mut self, other: &mut Self, tape: &mut Tape) {
+        let count = other.length();
+        self.raw__take_from(other);
+        tape.push_count(count);
+    }
+
+    undone_by!(remove_appended: append__reverse);
+
+    #[track_caller]
+    fn split_off__forward(&mut self, at: usize, tape: &mut Tape) -> Self
+    where
+        T: Copied,
+    {
+        let tail = self.copy_of(at..self.length());
+        self.split_off__discard(at, tape);
+        tail
+    }
+
+    #[track_caller]
+    fn split_off__discard(&mut self, at: usize, tape: &mut Tape)
+    where
+        T: Saved,
+    {
+        tape.push_run(self.raw__split_tail(at));
+    }
+
+    undone_by!(restore_tail: split_off__reverse where T);
+
+    fn retain__forward<F: FnMut(&T) -> bool>(&mut self, mut keep: F, tape: &mut Tape)
+    where
+        T: Saved,
+    {
+        let positions: Vec<usize> = (0..self.length()).filter(|&index| !keep(&self[index])).collect();
+        remove_positions(self, &positions, tape);
+    }
+
+    undone_by!(restore_positions: retain__reverse where T);
+}
+
+macro_rules! standard {
+    ($($sequence:ident),*) => {$(
+        impl<T> StandardSequenceMethods<T> for $sequence<T> {
+            #[inline]
+            #[track_caller]
+            fn raw__insert_and_lend(&mut self, index: usize, value: T) -> &mut T {
+                self.insert_mut(index, value)
+            }
+            #[track_caller]
+            fn raw__split_tail(&mut self, at: usize) -> impl ExactSizeIterator<Item = T> {
+                self.split_off(at).into_iter()
+            }
+            #[track_caller]
+            fn raw__take_from(&mut self, other: &mut Self) {
+                self.append(other);
+            }
+        }
+    )*};
+}
+
+standard!(Vec, VecDeque);

@@ -3,7 +3,7 @@
 use super::bounds::{Copied, Saved};
 use super::log::{covered, or_undo, out_of_step, undone_by};
 use super::sequence::{
-    Sequence, SequenceMethods, appending, remove_appended, remove_if, remove_positions, restore_all,
+    Sequence, SequenceMethods, appending, remove_appended, remove_if, remove_repeats, restore_all,
     restore_if, restore_positions, rewrite,
 };
 use crate::Tape;
@@ -171,15 +171,7 @@ pub trait VecMethods<T>: Sequence<T> + BorrowMut<Vec<T>> {
     where
         T: PartialEq + Saved,
     {
-        let (mut positions, mut kept) = (Vec::new(), 0);
-        for index in 1..self.length() {
-            if self[index] == self[kept] {
-                positions.push(index);
-            } else {
-                kept = index;
-            }
-        }
-        remove_positions(self, &positions, tape);
+        remove_repeats(self, tape);
     }
 
     undone_by!(restore_positions: dedup__reverse where T);

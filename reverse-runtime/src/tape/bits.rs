@@ -14,6 +14,18 @@ pub(super) struct BitStack {
     cut: u64,
     /// The position below which bits are committed.
     floor: u64,
+    #[cfg(feature = "bitvec")]
+    words: Words,
+}
+
+/// Which of the bytes are choices. Popping needs no such record.
+#[cfg(feature = "bitvec")]
+#[derive(Default)]
+struct Words {
+    /// The byte position of each stored word that is not wholly committed.
+    starts: Vec<u64>,
+    /// The byte position that goes with [`BitStack::floor`].
+    floor: u64,
 }
 
 /// The top of the stack at some moment.
@@ -65,6 +77,8 @@ impl BitStack {
     #[cold]
     #[inline(never)]
     fn store_word(&mut self) {
+        #[cfg(feature = "bitvec")]
+        self.words.starts.push(self.byte_position());
         self.push_bytes(self.word.to_ne_bytes());
         self.padding = self.padding.wrapping_add(64 - choice_bits(self.word));
     }
@@ -85,6 +99,8 @@ impl BitStack {
         if self.word == 0 {
             super::exhausted();
         }
+        #[cfg(feature = "bitvec")]
+        self.words.starts.pop();
         self.word = u64::from_ne_bytes(self.pop_bytes());
         self.padding = self.padding.wrapping_sub(64 - choice_bits(self.word));
     }
@@ -128,12 +144,34 @@ impl BitStack {
             self.bytes = Vec::new();
         }
         self.bytes.clear();
+        #[cfg(feature = "bitvec")]
+        self.words.starts.clear();
         (self.word, self.padding, self.cut, self.floor) = (0, 0, 0, 0);
+    }
+
+    /// The choices that are not committed, oldest first.
+    #[cfg(feature = "bitvec")]
+    pub(super) fn choices(&self) -> impl Iterator<Item = bool> {
+        let stored = self.words.starts.iter().filter_map(|start| {
+            Some(u64::from_ne_bytes(*self.bytes[(start - self.cut) as usize..].first_chunk()?))
+        });
+        let later_padding: u64 = stored.clone().map(|word| 64 - choice_bits(word)).sum();
+        // The first word was being filled at the commit, and so begins with committed choices.
+        let before_first = (8 * self.words.floor + later_padding).wrapping_sub(self.padding);
+        (stored.chain([self.word]))
+            .flat_map(|word| (0..choice_bits(word)).rev().map(move |bit| word >> bit & 1 == 1))
+            .skip(self.floor.wrapping_sub(before_first) as usize)
     }
 
     /// Takes the two positions of one moment.
     pub(super) fn commit(&mut self, position: u64, byte_position: u64) {
         self.floor = self.floor.max(position);
+        #[cfg(feature = "bitvec")]
+        {
+            let Words { starts, floor } = &mut self.words;
+            *floor = byte_position.max(*floor);
+            starts.drain(..starts.partition_point(|start| start < floor));
+        }
         let dead = (byte_position.saturating_sub(self.cut) as usize).min(self.bytes.len());
         // Moving the live bytes only once they are the smaller half keeps commits amortised O(1).
         if dead * 2 >= self.bytes.len() {

@@ -82,6 +82,22 @@ impl Tape {
         self.bits.len() + 8 * self.value_bytes.saturating_sub(self.committed_value_bytes)
     }
 
+    /// The choices and counts logged and not yet undone or committed, oldest first, each with its highest bit first.
+    /// Saved values are left out, except that a `bool` is logged as a choice.
+    ///
+    /// ```
+    /// # use bitvec::prelude::*;
+    /// let mut tape = reverse_runtime::Tape::new();
+    /// tape.push_bit(true);
+    /// tape.push(1500_u32);
+    /// tape.push_choice(3, 8);
+    /// assert_eq!(tape.choices(), bits![1, 0, 1, 1]);
+    /// ```
+    #[cfg(feature = "bitvec")]
+    pub fn choices(&self) -> bitvec::vec::BitVec {
+        self.bits.choices().collect()
+    }
+
     /// The memory that the tape holds, without the heap memory that saved values own.
     pub fn allocated_bytes(&self) -> usize {
         self.bits.allocated_bytes() + self.values.allocated_bytes()

@@ -245,3 +245,27 @@ fn a_panicking_destructor_drops_nothing_twice() {
     let drops = DROPS.each_ref().map(|drops| drops.load(Relaxed));
     assert!(drops[0] <= 1 && drops[1..] == [1, 1, 1], "{drops:?}");
 }
+
+#[test]
+fn choices_are_read_from_among_numbers_and_after_commits() {
+    let (mut random, mut tape) = (Clcg4::stream(0), Tape::new());
+    // Each step pushed a choice of five bits and a number.
+    let mut steps: Vec<(Mark, usize)> = Vec::new();
+    for _ in 0..2000 {
+        match random.integer(0, 40) {
+            0 if !steps.is_empty() => {
+                steps.drain(..random.integer(0, steps.len() - 1));
+                tape.commit(steps[0].0);
+            }
+            1..10 if steps.pop().is_some() => _ = (tape.pop::<u16>(), tape.pop_choice(32)),
+            _ => {
+                let way = random.integer(0, 31);
+                steps.push((tape.mark(), way));
+                tape.push_choice(way, 32);
+                tape.push(u16::MAX);
+            }
+        }
+        let shown: String = tape.choices().iter().map(|bit| if *bit { '1' } else { '0' }).collect();
+        assert_eq!(shown, steps.iter().map(|(_, way)| format!("{way:05b}")).collect::<String>());
+    }
+}

@@ -55,6 +55,8 @@ kinds! {
     check_entry: Entry for <K, V> btree_map::Entry<'_, K, V>, <K, V> hash_map::Entry<'_, K, V>;
     check_vacant: Vacant for <K, V> btree_map::VacantEntry<'_, K, V>, <K, V> hash_map::VacantEntry<'_, K, V>;
     check_occupied: Occupied for <K, V> btree_map::OccupiedEntry<'_, K, V>, <K, V> hash_map::OccupiedEntry<'_, K, V>;
+    /// The occupied entry of an `IndexMap`.
+    check_indexed: Indexed for ;
 }
 
 impl<T> Standard for [T] {}

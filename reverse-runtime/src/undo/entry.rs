@@ -1,5 +1,6 @@
 //! The entry API of the maps. Handlers hold the standard library's own entries, so they can match on them.
 
+use super::lend::MapFind;
 use super::locator::{Key, Note};
 use super::unwind::diverged;
 use crate::Tape;
@@ -11,7 +12,7 @@ pub mod methods {
     pub use super::{BTreeEnds as _, Entries as _, Entry as _, Occupied as _, Vacant as _};
 }
 
-pub trait Entries<K: 'static, V> {
+pub trait Entries<K: 'static, V>: MapFind<K, V> {
     type Entry<'a>
     where
         Self: 'a;
@@ -20,8 +21,10 @@ pub trait Entries<K: 'static, V> {
     where
         K: Copied;
 
-    fn raw__put(&mut self, key: K, value: V);
-    fn raw__take_out(&mut self, key: &K) -> Option<(K, V)>;
+    /// Undoes [`Occupied::raw__into_pair`].
+    fn raw__put_back(&mut self, key: K, value: V, tape: &mut Tape);
+    /// Removes the entry that came last.
+    fn raw__take_out(&mut self, key: &K) -> Option<V>;
 
     /// Undoes `or_insert` and its kin.
     #[inline]
@@ -36,9 +39,10 @@ pub trait Entries<K: 'static, V> {
     where
         V: 'static,
     {
-        let (key, _) = self.raw__take_out(key).unwrap_or_else(|| diverged());
         if tape.pop_bit() {
-            self.raw__put(key, tape.pop());
+            *self.raw__at_key(key).unwrap_or_else(|| diverged()) = tape.pop();
+        } else {
+            self.raw__take_out(key).unwrap_or_else(|| diverged());
         }
     }
 
@@ -48,7 +52,7 @@ pub trait Entries<K: 'static, V> {
         V: 'static,
     {
         let value = tape.pop();
-        self.raw__put(tape.pop(), value);
+        self.raw__put_back(tape.pop(), value, tape);
     }
 }
 
@@ -90,7 +94,14 @@ pub trait Vacant<'a, V> {
 pub trait Occupied<K, V>: Sized {
     fn raw__pair(&self) -> (&K, &V);
     fn raw__swap_value(&mut self, value: V) -> V;
-    fn raw__into_pair(self) -> (K, V);
+    /// Removes the entry, and logs where it was if the map has an order of its own.
+    fn raw__into_pair(self, tape: &mut Tape) -> (K, V);
+
+    /// Makes a removal from an `IndexMap` keep the order of the other entries.
+    #[inline]
+    fn entry__shifting(self) -> impl Occupied<K, V> {
+        self
+    }
 
     #[inline]
     fn entry_insert__forward(&mut self, value: V, tape: &mut Tape) -> V
@@ -138,7 +149,7 @@ pub trait Occupied<K, V>: Sized {
         K: Saved,
         V: Saved,
     {
-        let (key, value) = self.raw__into_pair();
+        let (key, value) = self.raw__into_pair(tape);
         tape.push(key);
         tape.push(value);
     }
@@ -162,13 +173,13 @@ macro_rules! entries {
             }
 
             #[inline]
-            fn raw__put(&mut self, key: K, value: V) {
+            fn raw__put_back(&mut self, key: K, value: V, _: &mut Tape) {
                 self.insert(key, value);
             }
 
             #[inline]
-            fn raw__take_out(&mut self, key: &K) -> Option<(K, V)> {
-                self.remove_entry(key)
+            fn raw__take_out(&mut self, key: &K) -> Option<V> {
+                self.remove(key)
             }
         }
 
@@ -203,7 +214,7 @@ macro_rules! entries {
             }
 
             #[inline]
-            fn raw__into_pair(self) -> (K, V) {
+            fn raw__into_pair(self, _: &mut Tape) -> (K, V) {
                 self.remove_entry()
             }
         }

@@ -3,7 +3,7 @@
 //! Most adapters hand an item on before they ask for the next, so the slot still names it when the
 //! handler sees it. Those that hold items back go through [`picking`].
 
-use super::lend::Contiguous;
+use super::lend::{Contiguous, MapFind};
 use super::locator::{Key, Note, Position, Slots, Way, pop_key};
 use super::unwind::diverged;
 use crate::Tape;
@@ -11,12 +11,16 @@ use crate::containers::bounds::Copied;
 use std::borrow::Borrow;
 use std::cmp::Ordering;
 use std::collections::{BTreeMap, HashMap, VecDeque, btree_map, hash_map, vec_deque};
+use std::hash::{BuildHasher, Hash};
 use std::iter::{Enumerate, Map};
-use std::ops::{Bound, Range, RangeBounds};
+use std::ops::{Bound, Deref, Range, RangeBounds};
 use std::{option, slice};
 
 pub mod methods {
-    pub use super::{Chunks as _, DequeIterate as _, HashIterate as _, ListIterate as _, MapIterate as _};
+    pub use super::{
+        Chunks as _, DequeIterate as _, HashIterate as _, HashMapIterate as _, ListIterate as _,
+        MapIterate as _,
+    };
 }
 
 /// Its type can be named and has no destructor, as with the iterators that it stands for. An `impl Iterator`
@@ -79,6 +83,14 @@ fn by_position<I: Iterator, N: Note<L>, L>(
     locate: fn(&(usize, I::Item), usize) -> L,
 ) -> Numbered<'_, I, N, L> {
     Noting { items: items.enumerate(), note, locate, detail }.map(|(_, item)| item)
+}
+
+#[inline]
+fn by_key<'a, K: 'a + Clone, V, I: Iterator<Item = (&'a K, V)>, N>(
+    items: I,
+    note: &N,
+) -> Noting<'_, I, N, Key<K>> {
+    Noting { items, note, locate: |(key, _), _| Key((*key).clone()), detail: 0 }
 }
 
 pub trait ListIterate {
@@ -179,12 +191,7 @@ pub trait MapIterate<K: 'static + Ord, V> {
     where
         K: Copied,
     {
-        Noting {
-            items: self.raw__map().iter_mut(),
-            note,
-            locate: |(key, _), _| Key((*key).clone()),
-            detail: 0,
-        }
+        by_key(self.raw__map().iter_mut(), note)
     }
 
     fn values_mut__lend<'note, N: Note<Key<K>>>(
@@ -206,12 +213,7 @@ pub trait MapIterate<K: 'static + Ord, V> {
     where
         K: Copied + Borrow<Q>,
     {
-        Noting {
-            items: self.raw__map().range_mut(range),
-            note,
-            locate: |(key, _), _| Key((*key).clone()),
-            detail: 0,
-        }
+        by_key(self.raw__map().range_mut(range), note)
     }
 
     fn item__find(&mut self, tape: &mut Tape) -> (&K, &mut V) {
@@ -231,23 +233,71 @@ impl<K: 'static + Ord, V> MapIterate<K, V> for BTreeMap<K, V> {
 }
 
 pub trait HashIterate<K, V> {
-    fn values_mut__lend<'note, N: Note<Key<K>>>(&mut self, note: &'note N) -> HashValues<'note, '_, K, V, N>
+    type Pairs<'a>: Iterator<Item = (&'a K, &'a mut V)>
     where
-        K: Copied;
-}
+        Self: 'a,
+        K: 'a,
+        V: 'a;
 
-type HashValues<'note, 'a, K, V, N> =
-    Seconds<Noting<'note, hash_map::IterMut<'a, K, V>, N, Key<K>>, &'a K, &'a mut V>;
+    fn raw__pairs(&mut self) -> Self::Pairs<'_>;
 
-impl<K, V, S> HashIterate<K, V> for HashMap<K, V, S> {
-    fn values_mut__lend<'note, N: Note<Key<K>>>(&mut self, note: &'note N) -> HashValues<'note, '_, K, V, N>
+    fn values_mut__lend<'note, N: Note<Key<K>>>(
+        &mut self,
+        note: &'note N,
+    ) -> Seconds<Noting<'note, Self::Pairs<'_>, N, Key<K>>, &K, &mut V>
     where
         K: Copied,
     {
-        let locate = |(key, _): &(&K, &mut V), _| Key((*key).clone());
-        Noting { items: self.iter_mut(), note, locate, detail: 0 }.map(|(_, value)| value)
+        by_key(self.raw__pairs(), note).map(|(_, value)| value)
     }
 }
+
+impl<K, V, S> HashIterate<K, V> for HashMap<K, V, S> {
+    type Pairs<'a>
+        = hash_map::IterMut<'a, K, V>
+    where
+        Self: 'a;
+
+    fn raw__pairs(&mut self) -> Self::Pairs<'_> {
+        self.iter_mut()
+    }
+}
+
+/// A key as the tape gave it back. A `HashMap` lends no key together with its value.
+pub struct LoggedKey<K>(K);
+
+impl<K> Deref for LoggedKey<K> {
+    type Target = K;
+
+    fn deref(&self) -> &K {
+        &self.0
+    }
+}
+
+pub trait HashMapIterate<K: 'static, V>: HashIterate<K, V> + MapFind<K, V> {
+    fn iter_mut__lend<'note, N: Note<Key<K>>>(
+        &mut self,
+        note: &'note N,
+    ) -> Noting<'note, Self::Pairs<'_>, N, Key<K>>
+    where
+        K: Copied,
+    {
+        by_key(self.raw__pairs(), note)
+    }
+
+    /// The inverse computes nothing from a lent key, so only the value must be the map's own.
+    fn item__find(&mut self, tape: &mut Tape) -> (LoggedKey<K>, &mut V) {
+        let key = pop_key(tape);
+        let value = self.raw__at_key(&key).unwrap_or_else(|| diverged());
+        (LoggedKey(key), value)
+    }
+
+    fn item__find_in_pass(&mut self, _pass: usize, tape: &mut Tape) -> (LoggedKey<K>, &mut V) {
+        self.item__find(tape)
+    }
+}
+
+impl<K: 'static + Hash + Eq, V, S: BuildHasher> HashMapIterate<K, V> for HashMap<K, V, S> {}
 
 /// One side of a `chain`.
 #[inline]

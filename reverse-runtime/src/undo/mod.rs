@@ -12,6 +12,7 @@ mod assign;
 pub(crate) mod checks;
 mod dispatch;
 mod entry;
+mod foreign;
 mod generator;
 mod index;
 mod iterate;
@@ -67,6 +68,10 @@ pub mod undo {
 /// The traits behind `name__forward` and its kin.
 pub mod methods {
     pub use super::entry::methods::*;
+    #[cfg(feature = "bitvec")]
+    pub use super::foreign::bits::SetBit as _;
+    #[cfg(feature = "indexmap")]
+    pub use super::foreign::index_map::IndexMapLend as _;
     pub use super::generator::Draws as _;
     pub use super::iterate::methods::*;
     pub use super::lend::methods::*;

@@ -4,8 +4,8 @@ use super::arguments::{Argument, ByValue, Keep};
 use crate::Tape;
 use std::collections::VecDeque;
 
-type Kept = Keep<(), ByValue>;
-type Position = Argument<usize, ()>;
+pub(super) type Kept = Keep<(), ByValue>;
+pub(super) type Position = Argument<usize, ()>;
 
 pub trait Permute {
     fn raw__exchange(&mut self, a: usize, b: usize);
@@ -67,5 +67,8 @@ macro_rules! permute {
         }
     )*};
 }
+
+#[cfg(any(feature = "bitvec", feature = "smallvec"))]
+pub(super) use permute;
 
 permute!([T] [T], [T, const N: usize] [T; N], [T] Vec<T>, [T] VecDeque<T>);

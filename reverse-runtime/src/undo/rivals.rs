@@ -29,6 +29,10 @@ pub trait Rivalled: Sized {
     fn sliced(self) -> (Witness<Nobody>, Self) {
         diverged()
     }
+
+    fn bit_sliced(self) -> (Witness<Nobody>, Self) {
+        diverged()
+    }
 }
 
 impl<T: ?Sized> Rivalled for Witness<T> {}
@@ -42,6 +46,9 @@ macro_rules! layers {
         }
     )*)*};
 }
+
+#[cfg(any(feature = "bitvec", feature = "smallvec"))]
+pub(super) use layers;
 
 // A type that method lookup passes on its way to another, and that other.
 layers! {
@@ -94,7 +101,7 @@ macro_rules! __unrivalled {
         let inner = marker.unless_shared($result.if_generated(inner));
         let (outer, middle) = $result.if_generated(own.unless_own(outer)).boxed();
         let middle = middle.boxed().0;
-        $(let ($sliced, inner) = inner.sliced();)?
+        $(let ($sliced, inner) = inner.$sliced();)?
         $crate::__ask!($site, $name($($argument)*):
             *inner.place(), outer.place(), *outer.place(), middle.place()
             $(, $sliced.place(), *$sliced.place(), &mut $sliced.place())?

@@ -120,7 +120,7 @@ impl<K: Copy, V: Copy> IntoPair<K, V> for (&K, &V) {
     }
 }
 
-fn cloned<K: Clone, V: Clone>((key, value): (&K, &V)) -> (K, V) {
+pub(super) fn cloned<K: Clone, V: Clone>((key, value): (&K, &V)) -> (K, V) {
     (key.clone(), value.clone())
 }
 

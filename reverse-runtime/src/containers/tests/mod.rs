@@ -5,6 +5,7 @@
 
 mod costs;
 mod custom;
+mod foreign;
 mod keyed;
 mod priority_queue;
 mod probe;

@@ -32,6 +32,14 @@ impl State {
         *self.counts.get_mut(event.label.as_str()).unwrap() += 1;
     }
 
+    #[reversible(no_copies)]
+    fn ageing_a_hash_map(&mut self, event: &Event) {
+        self.counts.insert(event.label.clone(), event.id);
+        for (label, age) in &mut self.counts {
+            *age += label.len() as u32;
+        }
+    }
+
     fn matching_an_entry(&mut self, event: &Event) -> usize {
         let key = self.lists.len() as u32 % 3 + event.id % 2;
         match self.lists.entry(key) {
@@ -101,6 +109,7 @@ impl State {
 walks!(State:
     a_list_in_a_map_is_not_copied <= 2;
     and_modify;
+    ageing_a_hash_map;
     matching_an_entry;
     maps_in_maps <= 66;
     ordered_walks;

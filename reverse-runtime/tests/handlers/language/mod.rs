@@ -9,6 +9,7 @@ mod helpers;
 mod hygiene;
 mod iterators;
 mod maps;
+mod other_crates;
 mod recomputing;
 mod saved_values;
 mod traits;

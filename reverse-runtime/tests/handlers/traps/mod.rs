@@ -51,6 +51,8 @@ mod own_fn_named_drop;
 #[expect(deprecated)]
 mod own_method_on_entry;
 #[expect(deprecated)]
+#[expect(deprecated)]
+mod own_set_on_bits;
 mod own_zip;
 mod pattern_macro_binds;
 #[expect(deprecated)]
