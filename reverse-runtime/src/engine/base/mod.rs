@@ -1,6 +1,9 @@
 //! What every other part of the engine builds on.
 
 pub(crate) mod ablation;
+#[cfg(unix)]
+pub(crate) mod aborts;
+pub(crate) mod beacon;
 mod bytes;
 mod clock;
 pub(crate) mod encoding;

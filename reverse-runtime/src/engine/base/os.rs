@@ -2,6 +2,8 @@
 
 #![allow(unsafe_code)]
 
+use std::io;
+use std::thread::Builder;
 use std::time::Duration;
 
 /// Starts to load the cache line at an address, which need not be valid.
@@ -97,7 +99,8 @@ pub(crate) fn thread_time() -> Option<Duration> {
     None
 }
 
-/// What an unlimited stack counts as.
+/// The stack of a usual main thread, and what an unlimited one counts as.
+pub(crate) const USUAL_STACK: usize = 8 << 20;
 const LARGEST_STACK: usize = 1 << 30;
 
 /// The size of the calling thread's stack. Where the system does not say, that of a new thread.
@@ -121,18 +124,57 @@ pub(crate) fn stack_size() -> usize {
         None
     }
     thread_local!(static SIZE: usize = ask().unwrap_or(if cfg!(windows) { 1 << 20 } else { 2 << 20 }));
-    SIZE.with(|size| LARGEST_STACK.min(*size))
+    // Each thread's stack counts in full against a limit on addresses.
+    let share = memory_rlimits().into_iter().flatten().min().map_or(LARGEST_STACK, |limit| limit / 64);
+    SIZE.with(|size| share.clamp(USUAL_STACK, LARGEST_STACK).min(*size))
 }
 
-/// A thread on which all recursion fits that fits on the calling one, or on a usual main thread.
-pub(crate) fn with_like_stack(name: String) -> std::thread::Builder {
+/// Starts a thread on which all recursion fits that fits on the calling one, or at least on a usual main thread.
+pub(crate) fn with_like_stack<T>(mut spawn: impl FnMut(Builder) -> io::Result<T>) -> io::Result<T> {
     // The margin is for the frames of the engine, and for thread-local data.
-    std::thread::Builder::new().name(name).stack_size(stack_size().max(8 << 20) + (1 << 20))
+    let with = |size: usize| Builder::new().stack_size(size.max(USUAL_STACK) + (1 << 20));
+    spawn(with(stack_size())).or_else(|_| spawn(with(USUAL_STACK)))
+}
+
+/// What `ulimit -v` and `ulimit -d` allow, in bytes.
+pub(crate) fn memory_rlimits() -> [Option<usize>; 2] {
+    #[cfg(target_os = "linux")]
+    return [libc::RLIMIT_AS, libc::RLIMIT_DATA].map(|resource| {
+        let mut limit = libc::rlimit { rlim_cur: libc::RLIM_INFINITY, rlim_max: libc::RLIM_INFINITY };
+        // SAFETY: the pointer is valid for the call.
+        unsafe { libc::getrlimit(resource, &mut limit) };
+        limit.rlim_cur.try_into().ok().filter(|_| limit.rlim_cur != libc::RLIM_INFINITY)
+    });
+    #[cfg(not(target_os = "linux"))]
+    [None; 2]
 }
 
 /// The memory that this program holds now, in bytes.
+#[derive(Clone, Copy, Default)]
+pub(crate) struct Footprint {
+    pub resident: usize,
+    /// What counts against each of the [`memory_rlimits`].
+    pub mapped: [usize; 2],
+}
+
+pub(crate) fn footprint() -> Option<Footprint> {
+    #[cfg(target_os = "linux")]
+    {
+        let mut text = [0; 160];
+        let length = io::Read::read(&mut std::fs::File::open("/proc/self/statm").ok()?, &mut text).ok()?;
+        // SAFETY: the call has no effects.
+        let page = unsafe { libc::sysconf(libc::_SC_PAGESIZE) } as usize;
+        let mut sizes = str::from_utf8(&text[..length]).ok()?.split(' ');
+        let mut after = |skipped| Some(sizes.nth(skipped)?.parse::<usize>().ok()? * page);
+        let (size, resident, data) = (after(0)?, after(0)?, after(3)?);
+        Some(Footprint { resident, mapped: [size, data] })
+    }
+    #[cfg(not(target_os = "linux"))]
+    None
+}
+
 pub(crate) fn resident_memory() -> Option<usize> {
-    status_bytes("VmRSS:")
+    footprint().map(|footprint| footprint.resident)
 }
 
 /// The most memory that this program has held, in bytes.
@@ -148,11 +190,11 @@ pub(crate) fn peak_memory() -> Option<usize> {
             }
         }
     }
-    status_bytes("VmHWM:")
+    Some(field(&std::fs::read_to_string("/proc/self/status").ok()?, "VmHWM:")? * 1024)
 }
 
-fn status_bytes(label: &str) -> Option<usize> {
-    let status = std::fs::read_to_string("/proc/self/status").ok()?;
-    let kilobytes = status.lines().find_map(|line| line.strip_prefix(label))?.split_whitespace().next()?;
-    Some(kilobytes.parse::<usize>().ok()? * 1024)
+/// The number after `label`, in a file of the kernel's with a line for each.
+pub(crate) fn field(text: &str, label: &str) -> Option<usize> {
+    let mut lines = text.lines().map(str::split_whitespace);
+    lines.find_map(|mut words| (words.next()? == label).then_some(words))?.next()?.parse().ok()
 }

@@ -39,7 +39,7 @@ use crate::engine::config::Settings;
 use crate::engine::model::Process;
 use crate::engine::outcome::{Ending, Outcome};
 use crate::engine::ranks::{Topic, launcher};
-use crate::engine::run::{Destination, Plan, Recorded};
+use crate::engine::run::{Destination, INTERRUPTED, Plan, Recorded};
 use crate::engine::simulation::Simulation;
 use clap::{Command, FromArgMatches};
 use flags::Flags;
@@ -55,9 +55,6 @@ use std::time::Instant;
 /// The parser of flags, so that a model need not depend on it itself.
 pub use clap;
 pub use summary::Summary;
-
-/// The exit code by which shells report Ctrl-C.
-const INTERRUPTED: u8 = 130;
 
 /// The standard flags of this program, parsed.
 #[derive(Debug)]

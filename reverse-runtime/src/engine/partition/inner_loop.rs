@@ -6,7 +6,7 @@
 use super::history::{Blanks, Events, Record, RecordId};
 use super::queue::Bottom;
 use super::{Slot, keep_output};
-use crate::engine::base::{Envelope, Key, os, overrun, panics};
+use crate::engine::base::{Envelope, Key, beacon, os, overrun, panics};
 use crate::engine::model::{Context, Process};
 use crate::{Tape, poll};
 use std::collections::BTreeMap;
@@ -80,6 +80,7 @@ pub(super) fn speculatively<P: Process>(
     let count = |ctx: &Context<P::Event>| events.len() - events.partition_point(|event| event.key >= ctx.key);
     let (result, throws) =
         overrun::watch(|| panics::catch(|| fill_in(events, slots, ctx, records, tape, rare)));
+    beacon::hide();
     let (done, end) = result.unwrap_or_else(|panic| {
         (count(ctx), if overrun::is_abandonment(&panic) { End::Abandoned } else { End::Panic })
     });
@@ -126,6 +127,7 @@ fn fill_in<P: Process>(
             end = End::Straggler;
             break;
         }
+        beacon::show(&envelope.key);
         forward(&mut slot.state, &envelope.event, ctx, tape);
         if ctx.unusual {
             std::hint::cold_path();

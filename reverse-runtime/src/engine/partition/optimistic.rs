@@ -8,7 +8,7 @@
 use super::Partition;
 use super::inner_loop::{self, End, MOST_UNROUTED};
 use super::parking::Parked;
-use crate::engine::base::{Key, overrun};
+use crate::engine::base::{Key, beacon, overrun};
 use crate::engine::config::Settings;
 use crate::engine::model::Process;
 use std::cmp::Reverse;
@@ -59,6 +59,7 @@ impl<P: Process> Partition<P> {
                 (limit.min(gvt.next()), 1)
             };
         }
+        beacon::count_batch();
         self.speculate(&limit, batch.min(room), window / 4 + 1);
     }
 

@@ -25,7 +25,7 @@ pub(super) struct Parked {
     pub last: Option<RecordId>,
 }
 
-/// Must be called on the thread that has started the run, whose stack is the smallest.
+/// Must be called on the thread that has started the run, since any thread may have to undo an event.
 pub(super) fn first_allowance(settings: &Settings) -> Allowance {
     let stack = os::stack_size() / STACK_SHARE;
     if settings.mode() != Mode::Optimistic {
@@ -33,7 +33,7 @@ pub(super) fn first_allowance(settings: &Settings) -> Allowance {
         return Allowance { time: Duration::MAX, memory: usize::MAX, stack };
     }
     let memory = settings.memory_limit.map_or(MOST_MEMORY, |limit| MOST_MEMORY.min(limit / 8));
-    Allowance { time: FIRST_PATIENCE, memory, stack }
+    Allowance { time: FIRST_PATIENCE, memory, stack: stack.min(os::USUAL_STACK / STACK_SHARE) }
 }
 
 impl<P: Process> Partition<P> {

@@ -17,12 +17,15 @@ mod stop;
 mod stretch;
 mod threads;
 mod watch;
+mod watchdog;
 
 pub(crate) use checkpoint::{BySerde, GlobalCodec, Persistence};
 pub(crate) use coordinator::Observer;
 #[cfg(feature = "cli")]
 pub(crate) use finish::Recorded;
 pub(crate) use output::Destination;
+#[cfg(feature = "cli")]
+pub(crate) use watchdog::INTERRUPTED;
 
 use crate::engine::base::{Error, ErrorKind, Key, Statistics, files, panics};
 use crate::engine::config::{Layout, Settings};

@@ -88,8 +88,11 @@ impl Pool {
         let offered = unsafe { mem::transmute::<Job<'_>, Job<'static>>(job) };
         board.change(|state| (state.offer, state.offers) = (Some((offered, threads)), state.offers + 1));
         for thread in self.threads.len() + 1..threads {
-            let board = board.clone();
-            match os::with_like_stack(format!("reverse-{thread}")).spawn(move || board.serve(thread)) {
+            let spawn = |builder: thread::Builder| {
+                let board = board.clone();
+                builder.name(format!("reverse-{thread}")).spawn(move || board.serve(thread))
+            };
+            match os::with_like_stack(spawn) {
                 Ok(thread) => self.threads.push(thread),
                 Err(error) => return give_up(error),
             }

@@ -10,6 +10,7 @@
 use super::assignment::{Assignment, Workload};
 use super::pool::Pool;
 use super::watch::Watch;
+use super::watchdog::Watchdog;
 use crate::engine::base::{
     AtomicBool, AtomicU64, Error, ErrorKind, Mutex, Ordering, Padded, ablation, lock, os, panics,
 };
@@ -25,6 +26,7 @@ pub(super) struct Workforce {
     pool: Pool,
     /// One for each thread.
     watches: Vec<Padded<Mutex<Watch>>>,
+    watchdog: Option<Watchdog>,
     has_worked: bool,
 }
 
@@ -36,7 +38,7 @@ impl Workforce {
             threads = threads.min(cores());
         }
         let watches = (0..threads).map(|_| Padded(Mutex::new(Watch::new()))).collect();
-        Self { pool: Pool::default(), watches, has_worked: false }
+        Self { pool: Pool::default(), watches, watchdog: Watchdog::new(settings), has_worked: false }
     }
 }
 
@@ -94,6 +96,10 @@ impl Threads {
                 self.stop(Some(panic.into()));
             }
             watch.suspend();
+        };
+        let work = |thread: usize| match &workforce.watchdog {
+            Some(watchdog) => watchdog.follow(|| work(thread)),
+            None => work(thread),
         };
 
         workforce.pool.run(self.threads, &work, |error| self.stop(Some(ErrorKind::Thread(error).into())));

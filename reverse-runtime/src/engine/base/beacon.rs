@@ -1,0 +1,109 @@
+//! Which speculative event a thread is in, for those who must report on one that never returns.
+
+#![allow(unsafe_code)]
+
+use crate::engine::base::{AtomicU64, Clock, Key, Mutex, Ordering, Time, lock};
+use std::cell::Cell;
+use std::fmt;
+
+const NOBODY: u64 = u64::MAX;
+
+/// Only its thread writes it. Another may see parts of two events, but then not twice running.
+struct Beacon {
+    time: AtomicU64,
+    process: AtomicU64,
+    /// Tells one event from a later one of the same process and time.
+    batches: AtomicU64,
+}
+
+thread_local! {
+    static BEACON: Beacon = const {
+        Beacon { time: AtomicU64::new(0), process: AtomicU64::new(NOBODY), batches: AtomicU64::new(0) }
+    };
+    /// The clock of the run, while a [`Lookout`] follows this thread.
+    static CLOCK: Cell<Option<Clock>> = const { Cell::new(None) };
+}
+
+#[inline(always)]
+pub(crate) fn show(key: &Key) {
+    BEACON.with(|beacon| {
+        beacon.time.store(key.time, Ordering::Relaxed);
+        beacon.process.store(key.target.into(), Ordering::Relaxed);
+    });
+}
+
+#[inline(always)]
+pub(crate) fn hide() {
+    BEACON.with(|beacon| beacon.process.store(NOBODY, Ordering::Relaxed));
+}
+
+#[inline(always)]
+pub(crate) fn count_batch() {
+    BEACON.with(|beacon| beacon.batches.store(beacon.batches.load(Ordering::Relaxed) + 1, Ordering::Relaxed));
+}
+
+/// An event in its forward form. It prints without allocating.
+#[derive(Clone, Copy, PartialEq)]
+pub(crate) struct Sighting {
+    process: u64,
+    time: u64,
+    clock: Clock,
+    batch: u64,
+}
+
+impl fmt::Display for Sighting {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let time: Time = self.clock.read(self.time);
+        write!(f, "process {} at time {time}", self.process)
+    }
+}
+
+/// What every report on a speculative event ends with.
+pub(crate) const ADVICE: &str = "Speculation can show a handler a state that no sequential run reaches; if \
+    `--synch=sequential` works, that is the cause. Put #[reversible] on the function that loops or recurses, or \
+    assert what it relies on, and set `overflow-checks = true` in the profile if an integer may have wrapped.";
+
+impl Beacon {
+    fn read(&self, clock: Clock) -> Option<Sighting> {
+        let [process, time, batch] =
+            [&self.process, &self.time, &self.batches].map(|part| part.load(Ordering::Relaxed));
+        (process != NOBODY).then_some(Sighting { process, time, clock, batch })
+    }
+}
+
+/// The event that the calling thread is in, if it is followed.
+#[cfg(unix)]
+pub(crate) fn own_sighting() -> Option<Sighting> {
+    BEACON.with(|beacon| beacon.read(CLOCK.get()?))
+}
+
+/// Reads the beacons of other threads.
+pub(crate) struct Lookout {
+    clock: Clock,
+    /// Their addresses.
+    beacons: Mutex<Vec<usize>>,
+}
+
+impl Lookout {
+    pub fn new(clock: Clock) -> Self {
+        Self { clock, beacons: Mutex::default() }
+    }
+
+    /// Follows the calling thread during `work`.
+    pub fn follow(&self, work: impl FnOnce()) {
+        let address = BEACON.with(|beacon| std::ptr::from_ref(beacon).expose_provenance());
+        lock(&self.beacons).push(address);
+        let _leave = scopeguard::guard(CLOCK.replace(Some(self.clock)), |outer| {
+            lock(&self.beacons).retain(|&other| other != address);
+            CLOCK.set(outer);
+        });
+        work();
+    }
+
+    pub fn sightings(&self) -> Vec<Sighting> {
+        // SAFETY: a beacon lives as long as its thread, which takes it off the list, under this lock, before it
+        // leaves `follow`. An `Arc` needs no `unsafe`, but would cost each event a load.
+        let beacon = |&address: &usize| unsafe { &*std::ptr::with_exposed_provenance::<Beacon>(address) };
+        lock(&self.beacons).iter().filter_map(|address| beacon(address).read(self.clock)).collect()
+    }
+}
