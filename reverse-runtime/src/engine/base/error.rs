@@ -91,7 +91,7 @@ pub enum ErrorKind {
     /// The model does not fit in memory, even with no speculation.
     #[error("the model needs {} or more, {}", megabytes(*needed), match limit {
         Some(limit) => format!("but the memory limit is {}", megabytes(*limit)),
-        None => "which this machine does not have".to_owned(),
+        None => "which is more than the machine, the cgroup or `ulimit` allows".to_owned(),
     })]
     #[non_exhaustive]
     OutOfMemory {

@@ -12,6 +12,7 @@ pub(crate) mod files;
 mod fingerprint;
 pub(crate) mod interrupt;
 mod key;
+pub(crate) mod memory;
 pub(crate) mod os;
 pub(crate) mod overrun;
 pub(crate) mod panics;

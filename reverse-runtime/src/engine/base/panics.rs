@@ -55,6 +55,10 @@ pub(crate) fn catch<T>(work: impl FnOnce() -> T) -> Result<T, Panic> {
 /// Describes the panic that this thread has just caught.
 #[cold]
 pub(crate) fn describe(panic: Panic) -> ErrorKind {
+    let panic = match panic.downcast::<ErrorKind>() {
+        Ok(shortage) => return *shortage,
+        Err(panic) => panic,
+    };
     let message = match panic.downcast::<String>() {
         Ok(message) => *message,
         Err(panic) => panic.downcast_ref::<&str>().unwrap_or(&"a value that is not text").to_string(),

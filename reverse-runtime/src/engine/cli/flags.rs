@@ -1,6 +1,6 @@
 //! The flags that every model has.
 
-use crate::engine::base::{Error, Time};
+use crate::engine::base::{Error, Time, memory};
 use crate::engine::config::{Mode, Placement, Settings};
 use clap::{Arg, Command};
 use std::num::NonZeroUsize;
@@ -32,7 +32,7 @@ pub(super) struct Flags {
     pub end: Option<Time>,
     /// The family of random streams; 0 gives those of ROSS
     #[arg(long, value_name = "N")]
-    seed: Option<u64>,
+    pub seed: Option<u64>,
     /// End the run after this much real time: 90s, 45m, 12h, 2d, or a number of seconds
     #[arg(long = "wall-time", id = "engine-wall-time", value_name = "DURATION", value_parser = duration)]
     pub wall_time: Option<Duration>,
@@ -42,6 +42,9 @@ pub(super) struct Flags {
     /// Print the summary as one JSON object, and the model's output on standard error
     #[arg(long)]
     pub json: bool,
+    /// Leave the digest out of the summary
+    #[arg(long = "no-digest", id = "engine-no-digest")]
+    pub no_digest: bool,
     /// The least delay between partitions, for the conservative modes [default: the model's]
     #[arg(long, value_name = "TIME", value_parser = time)]
     cons_lookahead: Option<f64>,
@@ -53,6 +56,7 @@ pub(super) struct Flags {
     #[arg(long = "partition", id = "engine-partition", value_name = "FILE")]
     partition: Option<PathBuf>,
     /// Speculate less near this much memory, and fail beyond it: 500M, 2G, or a number of megabytes
+    /// [default: what the machine, the cgroup and ulimit allow]
     #[arg(long, value_name = "SIZE", value_parser = size)]
     memory_limit: Option<usize>,
     /// Print GVT each time that this fraction of the end time has passed, in place of the progress bar
@@ -147,6 +151,9 @@ impl Flags {
         settings.seed = self.seed.unwrap_or(settings.seed);
         settings.lookahead = self.cons_lookahead.unwrap_or(settings.lookahead);
         settings.memory_limit = self.memory_limit.or(settings.memory_limit);
+        if self.memory_limit.is_some() {
+            memory::ignore_machine();
+        }
         settings.batch = self.batch.or(settings.batch);
         settings.gvt_interval = self.gvt_interval.unwrap_or(settings.gvt_interval);
         settings.partitions_per_thread = self.nkp.unwrap_or(settings.partitions_per_thread);

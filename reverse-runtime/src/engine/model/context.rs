@@ -45,6 +45,7 @@ pub struct Context<E> {
     pub(crate) ties: Ties,
     /// Sends for a later time than this are dropped.
     pub(super) last_kept: u64,
+    pub(super) memory_limit: Option<usize>,
     pub(super) lookahead: u64,
     pub(super) enforces_lookahead: bool,
     pub(super) shortcut: Shortcut,
@@ -81,6 +82,7 @@ impl<E> Context<E> {
             clock,
             ties: settings.ties(),
             last_kept: if keeps_all { clock.last() } else { end.time.saturating_sub(1) },
+            memory_limit: settings.memory_limit,
             lookahead: settings.lookahead(),
             enforces_lookahead: false,
             shortcut: Shortcut::new(settings, 0),

@@ -1,6 +1,6 @@
 //! Sending events. The usual send takes one test; all others find their place in [`Context::place`].
 
-use crate::engine::base::{Clock, Envelope, ErrorKind, Key, Time, When};
+use crate::engine::base::{Clock, Envelope, ErrorKind, Key, Time, When, memory};
 use crate::engine::config::Settings;
 use crate::engine::model::{Context, Undo};
 
@@ -101,7 +101,33 @@ impl<E> Context<E> {
             return self.drop_send(time);
         }
         let (tie, serial) = (Key::tie(depth, priority), self.next_serial(time));
+        // A loop, so that the compiler knows that there is room.
+        while self.sends.len() == self.sends.capacity() {
+            if !self.make_room() {
+                return;
+            }
+        }
         self.sends.push(Envelope { key: Key { time, tie, sender, serial, target: target as u32 }, event });
+    }
+
+    #[cold]
+    #[inline(never)]
+    fn make_room(&mut self) -> bool {
+        let needed = size_of_val(&*self.sends);
+        let grown = match self.memory_limit {
+            _ if self.fault.is_some() => return false,
+            Some(limit) if needed > limit => Err(ErrorKind::OutOfMemory { needed, limit: Some(limit) }),
+            _ => memory::grow(&mut self.sends, 1),
+        };
+        let Err(shortage) = grown else { return true };
+        // A forward form that was written by hand may not survive unwinding.
+        if self.is_for_good || self.key < Key::AFTER_STARTS {
+            // Routing them would take as much again. The run ends at once, so none is missed.
+            self.sends.clear();
+            memory::give_up(shortage);
+        }
+        self.fail(shortage);
+        false
     }
 
     /// Numbers a send for `time`, and lowers the fence to that.

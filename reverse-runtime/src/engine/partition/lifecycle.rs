@@ -2,12 +2,13 @@
 
 use super::history::RecordId;
 use super::{Partition, Slot};
-use crate::engine::base::{Envelope, Error, ErrorKind, Key, Stop, os, panics};
+use crate::engine::base::{Envelope, Error, ErrorKind, Key, Stop, memory, os, panics};
 use crate::engine::config::{Layout, Settings};
 use crate::engine::exchange::Transport;
 use crate::engine::model::{Alarm, Process, Timer};
 use rng_reversible::Clcg4;
 use std::mem;
+use std::time::Instant;
 
 /// Where some settled partitions stand.
 #[derive(Clone, Copy, serde::Serialize, serde::Deserialize)]
@@ -91,6 +92,7 @@ impl<P: Process> Partition<P> {
         self.reserve(settings)?;
         // The next stream costs a fraction of an arbitrary one.
         let mut next = (0, Clcg4::seeded(settings.seed, 0));
+        let mut gauge = memory::Gauge::new();
         for index in 0..self.ctx.layout.len {
             let process = self.ctx.layout.process_at(index);
             let first_stream = u64::from(process) * settings.streams as u64;
@@ -106,6 +108,9 @@ impl<P: Process> Partition<P> {
             self.slots[index].state.start(&mut self.ctx);
             self.keep(index)?;
             self.mail.route(&mut self.ctx);
+            if index % 16 == 0 {
+                gauge.check(Instant::now())?;
+            }
             if let Some(limit) = settings.memory_limit {
                 let is_due = settings.owns_program && (index.is_power_of_two() || index % 4096 == 0);
                 let needed = self.bytes().max(is_due.then(os::resident_memory).flatten().unwrap_or(0));
@@ -123,6 +128,7 @@ impl<P: Process> Partition<P> {
         let (needed, len) = ((settings.processes / settings.ranks).saturating_mul(each), self.ctx.layout.len);
         let limit = settings.memory_limit.filter(|&limit| needed > limit);
         if limit.is_some()
+            || memory::check(len.saturating_mul(each)).is_err()
             || self.slots.try_reserve_exact(len).is_err()
             || self.ctx.streams.try_reserve_exact(len.saturating_mul(self.ctx.extra_streams)).is_err()
         {
@@ -182,7 +188,8 @@ pub(crate) fn into_states<P: Process>(
         return partitions.remove(0).slots.into_iter().map(|slot| slot.state).collect();
     }
     let first = partitions[0].ctx.layout.clone();
-    let mut states = Vec::with_capacity(partitions.iter().map(|partition| partition.slots.len()).sum());
+    let mut states = Vec::new();
+    memory::reserve(&mut states, partitions.iter().map(|partition| partition.slots.len()).sum());
     let mut slots = Vec::from_iter(partitions.into_iter().map(|partition| partition.slots.into_iter()));
     let homes = processes.map(|process| first.partition_of(process) - first.here);
     states.extend(homes.filter_map(|home| slots[home].next()).map(|slot| slot.state));

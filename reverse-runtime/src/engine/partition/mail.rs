@@ -1,7 +1,7 @@
 //! A partition's pending events, and its mail to other partitions.
 
 use super::queue::Queue;
-use crate::engine::base::{Envelope, Key, Statistics, os};
+use crate::engine::base::{Envelope, Key, Statistics, memory, os};
 use crate::engine::config::{Layout, Mode, Settings};
 use crate::engine::exchange::{Batch, Transport};
 use crate::engine::model::Context;
@@ -59,7 +59,7 @@ impl<E> Mail<E> {
                 self.queue.push_with(key.time, || sends.next());
             } else {
                 let outbox = &mut self.outbox(layout.partition_of(key.target)).events;
-                outbox.reserve(1);
+                memory::reserve(outbox, 1);
                 if let Some(envelope) = sends.next() {
                     outbox.push(envelope);
                 }

@@ -226,9 +226,12 @@ impl<P: Process> Partition<P> {
             + self.history.bytes()
     }
 
-    /// An error in the event that was last handled or undone.
+    /// An error in the event that was last handled or undone. No one event is to blame if memory runs out.
     pub fn blame(&self, kind: ErrorKind) -> Error {
-        Error::at(self.ctx.key, self.ctx.clock, kind)
+        match kind {
+            ErrorKind::OutOfMemory { .. } => kind.into(),
+            _ => Error::at(self.ctx.key, self.ctx.clock, kind),
+        }
     }
 
     /// Runs work that cannot be undone. If it fails, the partition stops there and holds GVT.
@@ -243,8 +246,7 @@ impl<P: Process> Partition<P> {
         // What the event wrote before it failed may well explain the failure.
         keep_output(&mut self.ctx, &mut self.output);
         self.failed_at = self.ctx.key;
-        self.failure =
-            Some(if matches!(kind, ErrorKind::OutOfMemory { .. }) { kind.into() } else { self.blame(kind) });
+        self.failure = Some(self.blame(kind));
     }
 
     /// Runs the handler as written on up to `batch` events below `limit`.

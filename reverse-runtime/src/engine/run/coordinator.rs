@@ -73,7 +73,7 @@ impl<'a> Coordinator<'a> {
             standstill: Standstill::default(),
             is_levelling: false,
             is_speculating,
-            memory: MemoryWatch::default(),
+            memory: MemoryWatch::new(),
             fallback: may_switch.then(Fallback::new),
             random_switches: settings.disturbance.map(|seed| Clcg4::seeded(seed, u32::MAX.into())),
             created: Instant::now(),
@@ -133,7 +133,7 @@ impl<'a> Coordinator<'a> {
     }
 
     fn request(&mut self, sum: &Report, now: Instant) -> Request {
-        let must_switch = self.memory.check(&self.settings, sum.bytes as usize, self.is_speculating);
+        let must_switch = self.memory.check(&self.settings, sum.bytes as usize, self.is_speculating, now);
         let must_switch = must_switch.unwrap_or_else(|shortage| {
             self.note_failure(shortage.into());
             false
@@ -147,7 +147,7 @@ impl<'a> Coordinator<'a> {
         let switch = match (&mut self.fallback, &mut self.random_switches) {
             (None, _) => false,
             // A switch needs room for a second copy of the processes.
-            (Some(fallback), _) if self.memory.is_short => {
+            (Some(fallback), _) if !self.memory.has_room_for(sum.bytes as usize) => {
                 fallback.restart();
                 false
             }

@@ -1,7 +1,7 @@
 //! The end of a run: the finish hooks, the outcome and the recorded files.
 
 use super::Run;
-use crate::engine::base::{Error, Key, Statistics, panics};
+use crate::engine::base::{Error, Key, Statistics, memory, panics};
 use crate::engine::exchange::{Mailboxes, Report};
 use crate::engine::model::Process;
 use crate::engine::outcome::{Ending, Outcome, Share};
@@ -108,7 +108,8 @@ impl<P: Process> Run<'_, P> {
             partition.set_globals(&self.globals);
         }
         let first = partitions[0].layout().clone();
-        let mut streams = Vec::with_capacity(processes.len() * self.settings.streams);
+        let mut streams = Vec::new();
+        memory::reserve(&mut streams, processes.len() * self.settings.streams);
         for process in processes {
             let partition = &mut partitions[first.partition_of(process) - first.here];
             let finished = partition.finish(process, time, &mut streams);

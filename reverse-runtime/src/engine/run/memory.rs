@@ -1,5 +1,6 @@
-//! Holding a run to its memory limit.
+//! Holding a run to its memory limit, and to what the system allows.
 
+use crate::engine::base::memory::Gauge;
 use crate::engine::base::{ErrorKind, os};
 use crate::engine::config::Settings;
 use std::time::{Duration, Instant};
@@ -8,8 +9,8 @@ use std::time::{Duration, Instant};
 /// model itself does not fit.
 const ROUNDS_OVER_LIMIT: u32 = 16;
 
-#[derive(Default)]
 pub(super) struct MemoryWatch {
+    system: Gauge,
     /// Whether memory is so short that speculation should be minimal.
     pub is_short: bool,
     /// The program's memory, and when it was read.
@@ -19,13 +20,24 @@ pub(super) struct MemoryWatch {
 }
 
 impl MemoryWatch {
+    pub fn new() -> Self {
+        Self { system: Gauge::new(), is_short: false, resident: (0, None), rounds_over_limit: 0 }
+    }
+
+    /// Whether a second copy of what the engine holds would fit.
+    pub fn has_room_for(&self, engine_bytes: usize) -> bool {
+        !self.is_short && engine_bytes < self.system.room
+    }
+
     /// Looks at the memory once a round. Returns whether the run must go on sequentially.
     pub fn check(
         &mut self,
         settings: &Settings,
         engine_bytes: usize,
         is_speculating: bool,
+        now: Instant,
     ) -> Result<bool, ErrorKind> {
+        self.system.check(now)?;
         let Some(limit) = settings.memory_limit else { return Ok(false) };
         if settings.owns_program
             && self.resident.1.is_none_or(|read| read.elapsed() > Duration::from_millis(2))

@@ -211,6 +211,9 @@ impl<'a, P: Process> Simulation<'a, P> {
     /// [`OutOfMemory`](crate::ErrorKind::OutOfMemory) if the model needs more even without any.
     ///
     /// States, events and logs count with their own size; heap memory that they own does not count.
+    ///
+    /// With or without this, a run on Linux fails in that way before the program exceeds what the machine, its
+    /// cgroup or `ulimit` allows.
     pub fn memory_limit(mut self, bytes: usize) -> Self {
         self.plan.settings.memory_limit = Some(bytes);
         self

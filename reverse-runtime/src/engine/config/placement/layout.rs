@@ -1,6 +1,6 @@
 //! A placement worked out for one run, in the form that the event loop consults.
 
-use crate::engine::base::ErrorKind;
+use crate::engine::base::{ErrorKind, memory};
 use std::sync::Arc;
 
 #[derive(Clone)]
@@ -24,6 +24,8 @@ impl Table {
         partitions: usize,
         partition_of: &dyn Fn(usize) -> usize,
     ) -> Result<Self, ErrorKind> {
+        // The places twice, while they are copied, and the members with room to grow.
+        memory::check(processes.saturating_mul(24))?;
         let (mut places, mut members) = (Vec::with_capacity(processes), vec![Vec::new(); partitions]);
         for process in 0..processes {
             let partition = partition_of(process);

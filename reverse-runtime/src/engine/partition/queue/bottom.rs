@@ -2,7 +2,7 @@
 
 #![allow(unsafe_code)]
 
-use crate::engine::base::Envelope;
+use crate::engine::base::{Envelope, memory};
 
 use super::bucket::{Bucket, Pool};
 
@@ -70,7 +70,7 @@ impl<E> Bottom<E> {
     pub(super) fn fill(&mut self, bucket: &mut Bucket<E>, (least, greatest): (u64, u64), pool: &mut Pool<E>) {
         let len = bucket.len();
         self.events.clear();
-        self.events.reserve(len);
+        memory::reserve(&mut self.events, len);
         let events = &mut self.events.spare_capacity_mut()[..len];
 
         // A counting sort on the leading bits of time leaves little for an insertion sort to do.

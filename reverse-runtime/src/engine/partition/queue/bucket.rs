@@ -1,6 +1,6 @@
 //! Unsorted lists of events, made of equal chunks so that memory follows the number of events.
 
-use crate::engine::base::{Clock, Envelope, os};
+use crate::engine::base::{Clock, Envelope, memory, os};
 use std::mem;
 use std::vec::Drain;
 
@@ -29,6 +29,9 @@ impl<E> Pool<E> {
     fn take(&mut self) -> Chunk<E> {
         self.free.pop().unwrap_or_else(|| {
             self.allocated += 1;
+            if self.bytes() % memory::STEP < Self::CHUNK * size_of::<Envelope<E>>() {
+                memory::demand(memory::STEP);
+            }
             Vec::with_capacity(Self::CHUNK)
         })
     }

@@ -12,7 +12,7 @@ mod rung;
 #[cfg(test)]
 mod tests;
 
-use crate::engine::base::{Clock, Envelope, Key};
+use crate::engine::base::{Clock, Envelope, Key, memory};
 pub(super) use bottom::Bottom;
 use bucket::{Bucket, Pool};
 use rung::Rung;
@@ -124,6 +124,9 @@ impl<E> Queue<E> {
             && self.bottom.len() < LONGEST_BOTTOM
         {
             return self.bottom.insert(envelope);
+        }
+        if self.heap.len() == self.heap.capacity() {
+            memory::demand(size_of_val(self.heap.as_slice()));
         }
         self.heap.push(Earliest(envelope));
         self.heap_pushes += 1;
