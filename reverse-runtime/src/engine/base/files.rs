@@ -1,11 +1,24 @@
-//! Files that are never half written.
+//! Files that are never half written, and never read without end.
 
 use std::fs::{self, File};
-use std::io::{self, BufWriter, Write};
+use std::io::{self, BufWriter, Read, Write};
 use std::path::{Path, PathBuf};
 
 pub(crate) fn naming(path: &Path) -> impl Fn(io::Error) -> io::Error {
     move |error| io::Error::other(format!("{}: {error}", path.display()))
+}
+
+/// Reads the rest of a file onto `bytes`, unless those would come to more than so many megabytes.
+pub(crate) fn read_at_most(file: &File, megabytes: u64, bytes: &mut Vec<u8>) -> io::Result<()> {
+    let most = megabytes * 1_000_000;
+    let is_too_large = file.metadata()?.len() > most || {
+        file.take((most + 1).saturating_sub(bytes.len() as u64)).read_to_end(bytes)?;
+        bytes.len() as u64 > most
+    };
+    if is_too_large {
+        return Err(io::Error::other(format!("it is larger than {megabytes} MB, the most for such a file")));
+    }
+    Ok(())
 }
 
 pub(crate) fn is_same(one: &Path, other: &Path) -> bool {

@@ -1,12 +1,14 @@
 //! `--args-file`: flags from a file.
 
-use crate::engine::base::text;
+use crate::engine::base::{files, text};
 use std::ffi::OsString;
+use std::fs::File;
 use std::path::Path;
 
 const FLAG: &str = "--args-file";
 /// A file that names itself ends here.
 const DEEPEST: usize = 8;
+const MOST_MEGABYTES: u64 = 16;
 
 /// Replaces each `--args-file` with the words of its file.
 pub(super) fn expand(args: Vec<OsString>, depth: usize) -> Result<Vec<OsString>, String> {
@@ -31,7 +33,10 @@ pub(super) fn expand(args: Vec<OsString>, depth: usize) -> Result<Vec<OsString>,
 }
 
 fn read(path: &Path) -> Result<Vec<OsString>, String> {
-    let bytes = std::fs::read(path).map_err(|error| error.to_string())?;
+    let mut bytes = Vec::new();
+    File::open(path)
+        .and_then(|file| files::read_at_most(&file, MOST_MEGABYTES, &mut bytes))
+        .map_err(|error| error.to_string())?;
     let text = text::decode(&bytes).filter(|text| !text.contains('\0')).ok_or("not UTF-8 or UTF-16 text")?;
     let mut words = Vec::new();
     for (number, line) in text.replace("\r\n", "\n").split(['\n', '\r']).enumerate() {

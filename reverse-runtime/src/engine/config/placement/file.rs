@@ -1,6 +1,6 @@
 //! A placement in METIS's partition format: a line for each process, which holds its partition.
 
-use crate::engine::base::{ErrorKind, text};
+use crate::engine::base::{ErrorKind, files, memory, text};
 use std::fmt::Display;
 use std::fs::File;
 use std::io::Read;
@@ -9,6 +9,8 @@ use std::path::{Path, PathBuf};
 const VERSION: u32 = 1;
 /// This much is checked before the rest is read, so that a huge file of another kind is refused at once.
 const HEAD_BYTES: u64 = 1 << 16;
+/// Enough for 200 million processes.
+const MOST_MEGABYTES: u64 = 1000;
 const LONGEST_QUOTE: usize = 40;
 
 pub(super) struct Listing {
@@ -31,7 +33,9 @@ impl Listing {
         if bytes.len() as u64 == HEAD_BYTES {
             let head = decode(&bytes);
             Self::parse(path, head.rsplit_once('\n').map_or(&head, |(whole_lines, _)| whole_lines))?;
-            file.read_to_end(&mut bytes).map_err(unreadable)?;
+            files::read_at_most(&file, MOST_MEGABYTES, &mut bytes).map_err(unreadable)?;
+            // The text twice, and the numbers.
+            memory::check(bytes.len().saturating_mul(4))?;
         }
         let text = decode(&bytes);
         let listing = Self::parse(path, &text)?;

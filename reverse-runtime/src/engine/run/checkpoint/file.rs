@@ -14,6 +14,8 @@ const VERSION: u32 = 1;
 /// What precedes the checksum. Without it, a file was cut off.
 const END: &[u8; 8] = b"\nthe end";
 const TRAILER: u64 = 16;
+/// The rest is read record by record, so only the memory of the model limits it.
+const LONGEST_HEADER: u64 = 256_000_000;
 
 /// What a checkpoint says of the whole run.
 #[derive(Serialize, Deserialize)]
@@ -102,7 +104,7 @@ impl CheckedFile {
         let mut records = file.take(length);
         records.skip_until(b'\n')?;
         line.clear();
-        records.read_until(b'\n', &mut line)?;
+        records.by_ref().take(LONGEST_HEADER).read_until(b'\n', &mut line)?;
         Ok(Self { header: serde_json::from_slice(&line)?, checksum: checksum.digest(), records })
     }
 }
