@@ -38,6 +38,8 @@ impl Arguments {
         let manifest = format!(
             "[package]\nname = \"{name}\"\nversion = \"0.1.0\"\nedition = \"2024\"\n\n[dependencies]\n{dependency}\n\
              serde = {{ version = \"1\", features = [\"derive\"] }}\n\n\
+             # An event that runs too early may subtract below zero. Its panic is harmless, but a wrapped size is not.\n\
+             [profile.release]\noverflow-checks = true\n\n\
              # Remove this to join a workspace further up.\n[workspace]\n"
         );
         let created = output::atomically(&self.name, |draft| {

@@ -9,6 +9,7 @@ fn a_new_package_is_one_that_cargo_reads() {
     let manifest = |name: &str| fs::read_to_string(folder.0.join(name).join("Cargo.toml")).unwrap();
     folder.run("new deep/my-model");
     assert_has(&manifest("deep/my-model"), &["name = \"my-model\"", "reverse-runtime = { path = "]);
+    assert_has(&manifest("deep/my-model"), &["[profile.release]\noverflow-checks = true\n"]);
     assert_eq!(folder.bounds("deep/my-model"), ["Server::handle = 1"]);
 
     folder.run("new remote --git https://example.org/reverse.git");
