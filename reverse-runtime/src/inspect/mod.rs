@@ -1,12 +1,14 @@
 //! Hashing and comparing states through their `Debug` form, which is all that a model has to supply.
 //!
 //! That form prints floats exactly and names fields. Its one flaw, the arbitrary order of hash maps and
-//! sets, is mended by sorting their entries.
+//! sets, is mended by sorting their entries, or by adding up their hashes.
 
+#[cfg(feature = "engine")]
+mod hash;
 mod tree;
 
 #[cfg(feature = "engine")]
-use rng_reversible::Clcg4;
+pub(crate) use hash::Hasher;
 use std::fmt::{Debug, Write};
 use tree::{Item, Shape};
 
@@ -14,22 +16,6 @@ use tree::{Item, Shape};
 pub(crate) fn describe(value: &dyn Debug, text: &mut String) {
     text.clear();
     write!(text, "{value:?}").expect("a `Debug` implementation returned an error");
-}
-
-/// Hashes one process. `text` is scratch space.
-#[cfg(feature = "engine")]
-pub(crate) fn hash(process: usize, state: &dyn Debug, streams: &[Clcg4], text: &mut String) -> u64 {
-    describe(state, text);
-    if text.match_indices('{').any(|(index, _)| !tree::opens_a_struct(&text[..index], &text[index + 1..])) {
-        *text = tree::parse(text).text;
-    }
-    let words = text.as_bytes().chunks(8).map(|bytes| {
-        let mut word = [0; 8];
-        word[..bytes.len()].copy_from_slice(bytes);
-        u64::from_le_bytes(word)
-    });
-    let lanes = streams.iter().flat_map(Clcg4::state).map(u64::from);
-    [process as u64, text.len() as u64].into_iter().chain(words).chain(lanes).fold(0, mix)
 }
 
 /// SplitMix64's finaliser. It is a bijection, so a change in one word always changes the hash.
@@ -102,36 +88,9 @@ pub(crate) fn shorten(text: &str) -> String {
     }
 }
 
-#[cfg(all(test, feature = "engine"))]
+#[cfg(test)]
 mod tests {
     use super::*;
-    use std::collections::{HashMap, HashSet};
-
-    fn hash_of(state: &dyn Debug) -> u64 {
-        hash(0, state, &[], &mut String::new())
-    }
-
-    #[test]
-    fn the_order_of_maps_and_sets_is_ignored() {
-        let build = |last: u32| -> HashMap<_, HashSet<_>> {
-            (0..20)
-                .map(|key| ((format!("}}\", {key}: {{"), ['{', '"', '\'']), (key..last).collect()))
-                .collect()
-        };
-        assert_ne!(format!("{:?}", build(30)), format!("{:?}", build(30)));
-        assert_eq!(hash_of(&Some(build(30))), hash_of(&Some(build(30))));
-        assert_ne!(hash_of(&build(30)), hash_of(&build(31)));
-    }
-
-    #[test]
-    fn everything_else_counts() {
-        assert_ne!(hash_of(&[1, 2]), hash_of(&[2, 1]));
-        assert_ne!(hash_of(&0.0), hash_of(&-0.0));
-        assert_ne!(hash_of(&0.3), hash_of(&0.3_f64.next_up()));
-        assert_ne!(hash_of(&"{a, b}"), hash_of(&"{b, a}"));
-        assert_ne!(hash_of(&1), hash(1, &1, &[], &mut String::new()));
-        assert_ne!(hash_of(&1), hash(0, &1, &[Clcg4::stream(0)], &mut String::new()));
-    }
 
     #[test]
     fn a_difference_is_narrowed_to_its_field() {

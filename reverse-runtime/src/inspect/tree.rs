@@ -30,7 +30,7 @@ pub(super) struct Group {
 }
 
 /// Whether the brace between these two opens a struct, and not a map or a set.
-pub(super) fn opens_a_struct(before: &str, after: &str) -> bool {
+fn opens_a_struct(before: &str, after: &str) -> bool {
     after.starts_with(char::is_whitespace)
         && before
             .strip_suffix(' ')

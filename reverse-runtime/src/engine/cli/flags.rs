@@ -1,7 +1,7 @@
 //! The flags that every model has.
 
 use crate::engine::base::{Error, Time, memory};
-use crate::engine::config::{Mode, Placement, Settings};
+use crate::engine::config::{DigestWish, Mode, Placement, Settings};
 use clap::{Arg, Command};
 use std::num::NonZeroUsize;
 use std::path::PathBuf;
@@ -141,6 +141,15 @@ impl Flags {
             self.placement = Some(Placement::from_file(path)?);
         }
         Ok(())
+    }
+
+    /// People get a prompt summary, and programs a whole one.
+    pub fn digest_wish(&self) -> DigestWish {
+        match (self.no_digest, self.json) {
+            (true, _) => DigestWish::Never,
+            (_, true) => DigestWish::Always,
+            _ => DigestWish::IfPrompt,
+        }
     }
 
     /// Overrides the model's settings with the flags that were given.

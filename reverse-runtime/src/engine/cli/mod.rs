@@ -35,7 +35,7 @@ mod summary;
 mod sweep;
 
 use crate::engine::base::{Error, ErrorKind, Time, files, lock, panics};
-use crate::engine::config::Settings;
+use crate::engine::config::{DigestWish, Settings};
 use crate::engine::model::Process;
 use crate::engine::outcome::{Ending, Outcome};
 use crate::engine::ranks::{Topic, launcher};
@@ -63,6 +63,7 @@ pub struct Cli {
     arguments: String,
     /// The simulations started so far.
     runs: AtomicUsize,
+    seeds: sweep::Seeds,
     started: Instant,
 }
 
@@ -90,7 +91,16 @@ impl Cli {
         }
         let mut flags = Flags::from_arg_matches(&matches).unwrap_or_else(|error| exit(&error));
         flags.read_placement().unwrap_or_else(|error| Self::refuse(error));
-        (Self { flags, arguments, runs: AtomicUsize::new(0), started: Instant::now() }, matches)
+        (
+            Self {
+                flags,
+                arguments,
+                runs: AtomicUsize::new(0),
+                seeds: sweep::Seeds::new(),
+                started: Instant::now(),
+            },
+            matches,
+        )
     }
 
     /// Ends the program as a bad flag does, for flags that are wrong only in combination.
@@ -126,10 +136,12 @@ impl Cli {
     /// [`Outcome::reduce`], and write files only where [`Outcome::rank`] is 0.
     pub fn run<P: Process>(
         &self,
-        simulation: Simulation<'_, P>,
+        mut simulation: Simulation<'_, P>,
         results: impl FnOnce(&Outcome<P>, &mut Summary) -> Result<(), Box<dyn std::error::Error>>,
     ) -> ExitCode {
-        let (outcome, recorded) = match self.simulate_and_record(simulation) {
+        let wish = self.flags.digest_wish();
+        simulation.plan.settings.digest = wish;
+        let (mut outcome, recorded) = match self.simulate_and_record(simulation) {
             Ok(both) => both,
             Err(error) => return fail(&error),
         };
@@ -154,6 +166,7 @@ impl Cli {
             work()
         };
         let problem = problem.or(recorded.err().map(|error| error.to_string()));
+        summary.take_digest(&mut outcome, wish);
         let problem = ranks::compare(&outcome, &mut summary, problem);
         let mut printed = Ok(());
         if outcome.rank == 0 {
@@ -197,6 +210,9 @@ impl Cli {
     fn prepare_run<P>(&self, plan: &mut Plan<'_, P>, first_rank: usize) {
         let (flags, settings) = (&self.flags, &mut plan.settings);
         flags.apply(settings);
+        if flags.no_digest {
+            settings.digest = DigestWish::Never;
+        }
         // The limit is for the program, however many simulations it runs.
         let left = flags.wall_time.map(|limit| limit.saturating_sub(self.started.elapsed()));
         settings.wall_time = left.or(settings.wall_time);
@@ -233,6 +249,7 @@ impl Cli {
         let peers = simulation.peers()?;
         // All ranks of a run name its files alike: after the launcher's number for the first of them.
         let first_rank = peers.exchange(Topic::Files, launcher::place().0)?[0];
+        self.seeds.note(simulation.plan.settings.seed, self.flags.seed, first_rank);
         self.prepare_run(&mut simulation.plan, first_rank);
         let end = simulation.plan.settings.end.as_f64();
         let bar = Mutex::new(Bar::new(end));

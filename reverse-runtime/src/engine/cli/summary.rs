@@ -1,9 +1,9 @@
 //! The summary at the end of a run.
 
 use crate::engine::base::megabytes;
-use crate::engine::config::Mode;
+use crate::engine::config::{DigestWish, Mode};
 use crate::engine::model::Process;
-use crate::engine::outcome::{Ending, Outcome};
+use crate::engine::outcome::{Digest, Ending, Outcome};
 use serde::Serialize;
 use serde_json::{Value, json};
 use std::fmt::Write;
@@ -13,6 +13,8 @@ use std::fmt::Write;
 pub struct Summary {
     pub(super) results: Vec<(String, Value)>,
     pub(super) peak_memory: Option<usize>,
+    digest: Option<Digest>,
+    wants_digest: bool,
 }
 
 impl Summary {
@@ -29,6 +31,16 @@ impl Summary {
         self
     }
 
+    /// It must come before the peak of memory is read.
+    pub(super) fn take_digest<P: Process>(&mut self, outcome: &mut Outcome<P>, wish: DigestWish) {
+        let seconds = outcome.statistics.run_seconds;
+        self.wants_digest = wish != DigestWish::Never;
+        self.digest = match &outcome.share {
+            Some(share) => share.digest,
+            None => Digest::of_parts([outcome.hash_states(wish, seconds)].into_iter()),
+        };
+    }
+
     pub(super) fn json<P: Process>(self, outcome: &Outcome<P>) -> String {
         let statistics = &outcome.statistics;
         let rest = json!({
@@ -37,10 +49,10 @@ impl Summary {
             "threads": outcome.threads,
             "ranks": outcome.ranks,
             "processes": outcome.processes(),
-            "digest": outcome.digest().to_string(),
+            "digest": self.digest.map(|digest| digest.to_string()),
             "ending": outcome.ending.to_string(),
-        "time": outcome.ticks.map_or(json!(outcome.time), Value::from),
-        "event_rate": statistics.event_rate(),
+            "time": outcome.ticks.map_or(json!(outcome.time), Value::from),
+            "event_rate": statistics.event_rate(),
             "efficiency": statistics.efficiency(),
             "log_bits_per_event": statistics.log_bits_per_event(),
             "peak_memory_bytes": self.peak_memory,
@@ -99,9 +111,17 @@ impl Summary {
                 format!("{lost} were too small to change the time; integer time keeps them"),
             ));
         }
-        let digest = outcome.digest();
         rows.extend(self.peak_memory.map(|bytes| ("peak memory", megabytes(bytes))));
-        rows.push(("digest", digest.to_string()));
+        match self.digest {
+            Some(digest) => rows.push(("digest", digest.to_string())),
+            None if self.wants_digest => {
+                rows.push((
+                    "digest",
+                    format!("left out, since it is slow (--json waits for it): {}", Digest::ADVICE),
+                ));
+            }
+            None => {}
+        }
         let engine_rows = rows.len();
         rows.extend(self.results.iter().map(|(name, value)| (&**name, plain(value))));
 

@@ -7,5 +7,5 @@ mod ties;
 pub(crate) use placement::Layout;
 pub use placement::Placement;
 pub use settings::Mode;
-pub(crate) use settings::{Settings, cores};
+pub(crate) use settings::{DigestWish, Settings, cores};
 pub(crate) use ties::Ties;

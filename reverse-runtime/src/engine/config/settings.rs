@@ -77,6 +77,14 @@ impl FromStr for Mode {
     }
 }
 
+/// When the digest is computed for the summary, and on several ranks before they part.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) enum DigestWish {
+    Always,
+    IfPrompt,
+    Never,
+}
+
 const MOST_PARTITIONS: usize = 4096;
 
 #[derive(Clone, Debug)]
@@ -100,6 +108,7 @@ pub(crate) struct Settings {
     pub profile: Option<PathBuf>,
     pub stats: Option<PathBuf>,
     pub wall_time: Option<Duration>,
+    pub digest: DigestWish,
     /// Whether signals stop the run.
     pub is_interruptible: bool,
     /// Where the run saves itself, and how often.
@@ -143,6 +152,7 @@ impl Settings {
             profile: None,
             stats: None,
             wall_time: None,
+            digest: DigestWish::Always,
             is_interruptible: false,
             checkpoint: None,
             checkpoint_interval: Duration::from_secs(600),

@@ -4,7 +4,7 @@ use super::Run;
 use crate::engine::base::{Error, Key, Statistics, memory, panics};
 use crate::engine::exchange::{Mailboxes, Report};
 use crate::engine::model::Process;
-use crate::engine::outcome::{Ending, Outcome, Share};
+use crate::engine::outcome::{Digest, Ending, Outcome, Share};
 use crate::engine::partition::into_states;
 use crate::engine::ranks::Topic;
 use rng_reversible::Clcg4;
@@ -85,8 +85,12 @@ impl<P: Process> Run<'_, P> {
             Outcome { states, streams, ending, time, ticks, statistics, mode, threads, rank, ranks, share };
         let digest = match self.coordinator.failure.take() {
             Some(failure) => Err(failure),
-            None if ranks == 1 => Ok(0),
-            None => panics::catch(|| outcome.hash_states()).map_err(|panic| panics::describe(panic).into()),
+            None if ranks == 1 => Ok(None),
+            None => {
+                let (wish, seconds) = (self.settings.digest, self.coordinator.statistics.run_seconds);
+                panics::catch(|| outcome.hash_states(wish, seconds))
+                    .map_err(|panic| panics::describe(panic).into())
+            }
         };
         let own = digest.map(|digest| (digest, self.coordinator.statistics.clone()));
         let all = self.peers.agree(Topic::Ending, own)?;
@@ -94,7 +98,7 @@ impl<P: Process> Run<'_, P> {
         all[1..].iter().for_each(|(_, counts)| outcome.statistics.add(counts));
         outcome.statistics.gvt_rounds = all[0].1.gvt_rounds;
         if let Some(share) = &mut outcome.share {
-            share.digest = Some(all.iter().map(|&(digest, _)| digest).fold(0, u64::wrapping_add));
+            share.digest = Digest::of_parts(all.iter().map(|&(part, _)| part));
         }
         Ok(outcome)
     }

@@ -1,10 +1,12 @@
 //! What a run returns.
 
+mod digest;
+
+pub use digest::Digest;
+
 use crate::engine::base::{Error, Statistics};
 use crate::engine::config::Mode;
-use crate::engine::model::Process;
 use crate::engine::ranks::{Peers, Topic};
-use crate::inspect;
 use rng_reversible::Clcg4;
 use serde::Serialize;
 use serde::de::DeserializeOwned;
@@ -84,7 +86,8 @@ pub(crate) struct Share {
     /// The number of the process behind each state.
     pub processes: Vec<u32>,
     pub total: usize,
-    pub digest: Option<u64>,
+    /// `None` if it was not wanted, or took too long.
+    pub digest: Option<Digest>,
 }
 
 impl<P> Outcome<P> {
@@ -132,44 +135,5 @@ impl<P> Outcome<P> {
         let own = self.states.iter().map(result).reduce(&mut combine);
         let Some(share) = &self.share else { return Ok(own) };
         Ok(share.peers.exchange(Topic::Results, own)?.into_iter().flatten().reduce(combine))
-    }
-}
-
-impl<P: Process> Outcome<P> {
-    /// A hash of all final states and generator states. It is the same in every mode.
-    ///
-    /// States are read through their `Debug` form, so compare digests from one build of a model.
-    pub fn digest(&self) -> Digest {
-        Digest(self.share.as_ref().and_then(|share| share.digest).unwrap_or_else(|| self.hash_states()))
-    }
-
-    pub(crate) fn hash_states(&self) -> u64 {
-        let mut text = String::new();
-        // A sum, so that parts of a model can be hashed apart. Each term depends on its process's number.
-        let states = self.numbered_states().enumerate();
-        let hashes =
-            states.map(|(index, (id, state))| inspect::hash(id, state, self.streams_of(index), &mut text));
-        hashes.fold(0, u64::wrapping_add)
-    }
-
-    pub(crate) fn streams_of(&self, process: usize) -> &[Clcg4] {
-        let each = self.streams.len() / self.states.len();
-        &self.streams[process * each..][..each]
-    }
-}
-
-/// A fingerprint of the result of a run. It prints as 16 hexadecimal digits.
-#[derive(Clone, Copy, PartialEq, Eq, Hash)]
-pub struct Digest(u64);
-
-impl fmt::Display for Digest {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        write!(f, "{:016x}", self.0)
-    }
-}
-
-impl fmt::Debug for Digest {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        write!(f, "Digest({self})")
     }
 }
