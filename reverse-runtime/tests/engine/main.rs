@@ -12,6 +12,8 @@ mod memory;
 mod order;
 mod placement;
 mod profile;
+#[cfg(all(feature = "cli", target_os = "linux"))]
+mod programs;
 mod random_models;
 mod ranks;
 mod scratch;

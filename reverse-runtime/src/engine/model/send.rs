@@ -119,14 +119,14 @@ impl<E> Context<E> {
             Some(limit) if needed > limit => Err(ErrorKind::OutOfMemory { needed, limit: Some(limit) }),
             _ => memory::grow(&mut self.sends, 1),
         };
-        let Err(shortage) = grown else { return true };
+        let Err(ErrorKind::OutOfMemory { needed, limit }) = grown else { return true };
+        self.fail(ErrorKind::OutOfMemory { needed, limit });
         // A forward form that was written by hand may not survive unwinding.
         if self.is_for_good || self.key < Key::AFTER_STARTS {
             // Routing them would take as much again. The run ends at once, so none is missed.
             self.sends.clear();
-            memory::give_up(shortage);
+            memory::give_up(ErrorKind::OutOfMemory { needed, limit });
         }
-        self.fail(shortage);
         false
     }
 
