@@ -5,6 +5,7 @@
 #![allow(unsafe_code)]
 
 use crate::engine::base::beacon;
+use std::cell::RefCell;
 use std::io::{Cursor, Write};
 use std::sync::OnceLock;
 use std::{mem, ptr};
@@ -13,6 +14,10 @@ use std::{mem, ptr};
 const SIGNAL_STACK: usize = 128 << 10;
 
 static PREVIOUS: OnceLock<libc::sigaction> = OnceLock::new();
+
+thread_local! {
+    static ROOM: RefCell<Vec<u8>> = RefCell::new(Vec::with_capacity(SIGNAL_STACK));
+}
 
 /// Explains an abort during `work`. The handler stays, and passes every abort on to the one before it.
 pub(crate) fn explained(work: impl FnOnce()) {
@@ -23,11 +28,11 @@ pub(crate) fn explained(work: impl FnOnce()) {
         libc::sigaction(libc::SIGABRT, &ours, &mut previous);
         previous
     });
-    let mut room = Vec::<u8>::with_capacity(SIGNAL_STACK);
-    // SAFETY: zeros are a valid description of a stack, and the guard puts the old one back before `room` is freed.
+    let room = ROOM.with_borrow_mut(|room| room.as_mut_ptr());
+    // SAFETY: zeros are a valid description of a stack, and the guard puts the old one back while `ROOM` lives.
     let _restore = unsafe {
         let (mut ours, mut previous): (libc::stack_t, libc::stack_t) = mem::zeroed();
-        (ours.ss_sp, ours.ss_size) = (room.as_mut_ptr().cast(), SIGNAL_STACK);
+        (ours.ss_sp, ours.ss_size) = (room.cast(), SIGNAL_STACK);
         (libc::sigaltstack(&ours, &mut previous) == 0).then(|| {
             scopeguard::guard(previous, |previous| _ = libc::sigaltstack(&previous, ptr::null_mut()))
         })
