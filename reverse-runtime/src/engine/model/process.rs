@@ -12,8 +12,8 @@ use std::panic::{AssertUnwindSafe, catch_unwind, resume_unwind};
 ///
 /// The engine reads a state through its [`Debug`] form, for the [digest](crate::Outcome::digest) and to
 /// name what differs under [`Mode::Check`](crate::Mode::Check), so derive it. The order of entries in
-/// maps and sets is ignored. Write it by hand only to leave out what is not state, such as a large
-/// table that all processes share.
+/// maps and sets is ignored. Hold a large table that processes share in a
+/// [`Shared`](crate::Shared), which prints nothing of it.
 pub trait Process: Debug + Send {
     /// What processes send each other. All process types of a model share it.
     type Event: Debug + Send;
