@@ -127,6 +127,7 @@ impl<'a, P: Process> Simulation<'a, P> {
 
     /// Lets Ctrl-C, SIGTERM and SIGUSR1 end the run with [`Ending::Interrupted`](crate::Ending::Interrupted), as
     /// they do under the standard command line. They also end the program's later runs that are interruptible.
+    /// A signal that the program ignores or handles itself is left alone.
     pub fn interruptible(mut self) -> Self {
         self.plan.settings.is_interruptible = true;
         self
