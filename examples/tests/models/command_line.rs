@@ -113,10 +113,17 @@ fn a_closed_pipe_ends_the_run_quietly() {
 /// Runs `airport` with no end, and signals the process that `victim` picks once output flows. Also returns
 /// whether one message names a time, and the output is that of a sequential run up to then.
 #[cfg(unix)]
+#[allow(unsafe_code)]
 pub fn interrupt(airport: &mut Command, signal: &str, victim: impl Fn(u32) -> u32) -> (Output, bool) {
     const MODEL: &str = "--airports=16 --trace";
     airport.args(MODEL.split(' ')).arg("--end=inf").stdout(Stdio::piped()).stderr(Stdio::piped());
-    let mut child = airport.spawn().unwrap();
+    let heed = || {
+        // SAFETY: the call is allowed after a fork. A shell starts a job in the background with SIGINT ignored.
+        unsafe { libc::signal(libc::SIGINT, libc::SIG_DFL) };
+        Ok(())
+    };
+    // SAFETY: the closure does nothing else.
+    let mut child = unsafe { std::os::unix::process::CommandExt::pre_exec(airport, heed) }.spawn().unwrap();
     let mut text = vec![0; 20_000];
     child.stdout.as_mut().unwrap().read_exact(&mut text).unwrap();
     let kill = format!("kill -{signal} {}", victim(child.id()));
@@ -147,9 +154,29 @@ fn ctrl_c_stops_at_a_gvt_and_keeps_the_output() {
 #[test]
 #[cfg(not(feature = "mpi"))]
 fn without_mpi_a_start_on_several_ranks_is_refused() {
-    let start =
-        |ranks| Command::new(PHOLD).arg("--end=5").envs([("PMI_RANK", "0"), ("PMI_SIZE", ranks)]).output();
-    let output = start("4").unwrap();
-    assert!(stderr(&output).contains("started on 4 ranks, but") && output.stdout.is_empty());
-    assert_eq!((output.status.code(), start("1").unwrap().status.code()), (Some(1), Some(0)));
+    let start = |environment: &str| {
+        let variables = environment.split(' ').map(|pair| pair.split_once('=').unwrap());
+        Command::new(PHOLD).arg("--end=5").envs(variables).output().unwrap()
+    };
+    for (environment, count) in [
+        ("PMI_RANK=0 PMI_SIZE=4", "4"),
+        ("SLURM_PROCID=0 SLURM_STEP_NUM_TASKS=4", "4"),
+        ("PMIX_RANK=1", "several"),
+        ("PMI_ID=1", "several"),
+        ("PALS_RANKID=1", "several"),
+        ("JSM_NAMESPACE_RANK=1", "several"),
+        ("REVERSE_LAUNCHER=mpi", "several"),
+    ] {
+        let output = start(environment);
+        let named = environment.replace(' ', " and ");
+        for part in [&format!("{named}, this program was started on {count} ranks"), "REVERSE_LAUNCHER=none"]
+        {
+            assert!(stderr(&output).contains(part), "{}", stderr(&output));
+        }
+        assert!(output.status.code() == Some(1) && output.stdout.is_empty());
+        assert!(start(&format!("{environment} REVERSE_LAUNCHER=none")).status.success());
+    }
+    let codes =
+        ["PMI_RANK=0 PMI_SIZE=1", "PMIX_RANK=0", "REVERSE_LAUNCHER=no"].map(|it| start(it).status.code());
+    assert_eq!(codes, [Some(0), Some(0), Some(1)]);
 }

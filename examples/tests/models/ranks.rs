@@ -106,6 +106,18 @@ fn a_job_that_cannot_start_says_why_once() {
     }
 }
 
+#[test]
+fn a_launcher_that_gives_no_number_of_ranks_starts_one_run() {
+    // Open MPI then leaves only the variables of PMIx, and MPICH needs its own.
+    let hidden = ["-u", "OMPI_COMM_WORLD_RANK", "-u", "OMPI_COMM_WORLD_SIZE"];
+    for environment in [&hidden[..], &["REVERSE_LAUNCHER=mpi"]] {
+        let mut command = mpirun(2, TRANSPORTS[0]);
+        command.arg("env").args(environment).args([PHOLD, "--nlp=3", "--end=5", "--json"]);
+        let found = summary(&command.output().unwrap());
+        assert_eq!((&found["ranks"], &found["processes"]), (&2.into(), &6.into()));
+    }
+}
+
 /// Ranks of `airport`, each of which first leaves its process id in `<name>.<rank>`.
 fn leaving_ids(name: &str, ranks: usize) -> Command {
     let script = format!(r#"echo $$ > {name}.${{OMPI_COMM_WORLD_RANK:-$PMI_RANK}}; exec "$0" "$@""#);

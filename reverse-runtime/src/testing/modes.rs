@@ -1,14 +1,17 @@
 //! Holding every mode against the sequential one.
 
 use crate::inspect;
-use crate::{Mode, Outcome, Placement, Process, Simulation};
+use crate::{Context, Mode, Outcome, Placement, Process, Simulation, Tape};
+use std::fmt;
 
 /// Asserts that a model gives one result in every mode, and returns the sequential outcome.
 ///
 /// It runs `model()` sequentially, under [`Mode::Check`] and [`Mode::Debug`], and optimistically with
 /// several thread counts and placements, some of them [disturbed](disturb). If the model declares a
 /// lookahead, it runs the conservative modes too, with the model's own placement. Final states,
-/// generators, event counts and output must all agree. That is up to ten runs, so keep the model small.
+/// generators, event counts and output must all agree. If the model is
+/// [`distributable`](Simulation::distributable), every event from one process to another must also come back from
+/// serde as it was. That is up to eleven runs, so keep the model small.
 ///
 /// ```
 /// # use reverse_runtime::{Context, Process, Simulation, undo_by_copy};
@@ -52,6 +55,9 @@ pub fn assert_modes_agree<'a, P: Process>(model: impl Fn() -> Simulation<'a, P>)
     }
 
     let (expected, expected_output) = run("sequential", model().mode(Mode::Sequential));
+    if let Some(simulation) = reading_back(model()) {
+        run("on several ranks", simulation.mode(Mode::Sequential));
+    }
     for (name, simulation) in runs {
         let (found, output) = run(&name, simulation);
         let pairs = expected.states.iter().zip(&found.states).enumerate();
@@ -89,6 +95,54 @@ fn run<P: Process>(name: &str, simulation: Simulation<'_, P>) -> (Outcome<P>, St
     match simulation.output(&mut output).run() {
         Ok(outcome) => (outcome, String::from_utf8_lossy(&output).into_owned()),
         Err(error) => panic!("{name}: {error}"),
+    }
+}
+
+/// The same model, but failing at the first event that would not reach another rank as it is.
+fn reading_back<'a: 'b, 'b, P: Process + 'b>(
+    model: Simulation<'a, P>,
+) -> Option<Simulation<'b, Receiver<P>>> {
+    let read_back = model.read_back()?;
+    let build = model.plan.build;
+    let mut simulation = Simulation::new(0, move |id| Receiver { state: build(id), read_back });
+    (simulation.plan.settings, simulation.plan.globals) = (model.plan.settings, model.plan.globals);
+    Some(simulation.alone())
+}
+
+/// A process that tests the events from others. It runs only sequentially.
+struct Receiver<P: Process> {
+    state: P,
+    read_back: fn(&P::Event) -> Result<(), String>,
+}
+
+impl<P: Process> Process for Receiver<P> {
+    type Event = P::Event;
+
+    fn handle(&mut self, event: &P::Event, ctx: &mut Context<P::Event>) {
+        if ctx.sender() != ctx.id()
+            && let Err(problem) = (self.read_back)(event)
+        {
+            panic!("the event from process {} cannot travel: {problem}", ctx.sender());
+        }
+        self.state.handle(event, ctx);
+    }
+
+    fn handle_forward(&mut self, event: &P::Event, ctx: &mut Context<P::Event>, tape: &mut Tape) {
+        self.state.handle_forward(event, ctx, tape);
+    }
+
+    fn handle_reverse(&mut self, event: &P::Event, tape: &mut Tape) {
+        self.state.handle_reverse(event, tape);
+    }
+
+    fn start(&mut self, ctx: &mut Context<P::Event>) {
+        self.state.start(ctx);
+    }
+}
+
+impl<P: Process> fmt::Debug for Receiver<P> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        self.state.fmt(f)
     }
 }
 

@@ -200,6 +200,29 @@ fn a_save_that_fails_keeps_the_last_file_and_the_run() {
 }
 
 #[test]
+fn a_state_that_would_come_back_as_another_is_not_saved() {
+    #[derive(Clone, Debug, Serialize, Deserialize)]
+    enum Account {
+        Open(#[serde(skip)] u8),
+        #[serde(skip)]
+        #[expect(dead_code)]
+        Local,
+        Credit,
+        Debit,
+    }
+    let path = directory("unfaithful").join("run");
+    for (size, account) in
+        [0, 100_000].into_iter().flat_map(|size| [(size, Account::Open(1)), (size, Account::Credit)])
+    {
+        let mut run = walkers(3, 3, ("x".repeat(size), Account::Open(0))).start().unwrap();
+        run.save(&path).unwrap();
+        run.state_mut(2).load.1 = account;
+        let error = run.save(&path).unwrap_err().to_string();
+        assert!(error.contains("process 2 cannot be saved") && error.contains("`skip`"), "{error}");
+    }
+}
+
+#[test]
 fn saving_takes_little_memory_however_large_a_state() {
     let path = directory("large-state").join("run");
     let model = || walkers(2, 3, "x".repeat(10 << 20));

@@ -67,7 +67,10 @@ fn explain(error: postcard::Error) -> String {
     use postcard::Error::{SerdeDeCustom, SerdeSerCustom, SerializeSeqLengthUnknown, WontImplement};
     match error {
         SerdeSerCustom => "its `Serialize` returned an error".to_owned(),
-        SerdeDeCustom => "its `Deserialize` returned an error".to_owned(),
+        SerdeDeCustom => {
+            "its `Deserialize` returned an error; does a variant marked `skip` come before this one?"
+                .to_owned()
+        }
         WontImplement | SerializeSeqLengthUnknown => {
             "the format has no field names, so serde's `untagged`, `tag` and `flatten` do not work".to_owned()
         }

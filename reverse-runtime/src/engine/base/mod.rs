@@ -3,6 +3,7 @@
 pub(crate) mod ablation;
 #[cfg(unix)]
 pub(crate) mod aborts;
+pub(crate) mod audit;
 pub(crate) mod beacon;
 mod bytes;
 mod clock;
@@ -14,6 +15,7 @@ pub(crate) mod interrupt;
 mod key;
 pub(crate) mod memory;
 pub(crate) mod os;
+mod outline;
 pub(crate) mod overrun;
 pub(crate) mod panics;
 mod records;

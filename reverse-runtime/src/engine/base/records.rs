@@ -39,16 +39,16 @@ impl<'a> RecordWriter<'a> {
     }
 
     /// Writes a record, given the value's fingerprint. A value that fits in one piece is also read back, since it
-    /// would be too late to learn on resuming that its type cannot be.
+    /// would be too late to learn on resuming that its type cannot be. Returns the record's size.
     pub fn write<T: Serialize + DeserializeOwned>(
         &mut self,
         (kind, label): (RecordKind, u64),
         data: &impl Serialize,
         (fingerprint, value): (u64, &T),
-    ) -> io::Result<()> {
-        let (mut written, mut is_whole) = (Ok(()), true);
+    ) -> io::Result<usize> {
+        let (mut written, mut spilled) = (Ok(()), 0);
         let spill = &mut |piece: &[u8]| {
-            is_whole = false;
+            spilled += piece.len();
             if written.is_ok() {
                 written = write_piece(self.sink, kind as u8 | GOES_ON, piece);
             }
@@ -57,11 +57,12 @@ impl<'a> RecordWriter<'a> {
         encode_in_pieces(&(label, data), &mut self.piece, spill).map_err(bad_type)?;
         let start = self.piece.len();
         encode_in_pieces(&(short(fingerprint), value), &mut self.piece, spill).map_err(bad_type)?;
-        if is_whole {
+        if spilled == 0 {
             read_value::<T>(&self.piece[start..])
                 .map_err(|problem| bad_type(format!("it cannot be read back: {problem}")))?;
         }
-        written.and_then(|()| write_piece(self.sink, kind as u8, &self.piece))
+        written.and_then(|()| write_piece(self.sink, kind as u8, &self.piece))?;
+        Ok(spilled + self.piece.len())
     }
 }
 
@@ -105,6 +106,6 @@ pub(crate) fn read_value<T: Serialize + DeserializeOwned>(mut bytes: &[u8]) -> R
     if short(fingerprint(&value)?) == expected {
         Ok(value)
     } else {
-        Err("its names, types or values come out differently".to_owned())
+        Err("its names, types or values come out differently; does a variant marked `skip` come before one in use?".to_owned())
     }
 }

@@ -38,7 +38,7 @@ use crate::engine::base::{Error, ErrorKind, Time, files, lock, panics};
 use crate::engine::config::{DigestWish, Settings};
 use crate::engine::model::Process;
 use crate::engine::outcome::{Ending, Outcome};
-use crate::engine::ranks::{Topic, launcher};
+use crate::engine::ranks::{Peers, Topic, launcher};
 use crate::engine::run::{Destination, INTERRUPTED, Plan, Recorded};
 use crate::engine::simulation::Simulation;
 use clap::{Command, FromArgMatches};
@@ -105,7 +105,7 @@ impl Cli {
 
     /// Ends the program as a bad flag does, for flags that are wrong only in combination.
     pub fn refuse(problem: impl Display) -> ! {
-        ranks::give_up(&problem.to_string());
+        ranks::give_up(Some(&problem.to_string()));
         std::process::exit(2)
     }
 
@@ -118,7 +118,7 @@ impl Cli {
 
     /// The number of ranks that the program was started on, which is 1 without `mpirun`.
     pub fn ranks(&self) -> usize {
-        launcher::place().1
+        launcher::ranks()
     }
 
     /// The value of `--end`, if it was given.
@@ -139,11 +139,18 @@ impl Cli {
         mut simulation: Simulation<'_, P>,
         results: impl FnOnce(&Outcome<P>, &mut Summary) -> Result<(), Box<dyn std::error::Error>>,
     ) -> ExitCode {
+        let peers = match simulation.peers() {
+            Ok(peers) => peers,
+            Err(problem) => {
+                ranks::say_unjoined(&problem.to_string());
+                return ExitCode::FAILURE;
+            }
+        };
         let wish = self.flags.digest_wish();
         simulation.plan.settings.digest = wish;
         let (mut outcome, recorded) = match self.simulate_and_record(simulation) {
             Ok(both) => both,
-            Err(error) => return fail(&error),
+            Err(error) => return fail(&peers, &error),
         };
         let mut summary = Summary::default();
         // A file that cannot be written should not cost the summary of a long run as well.
@@ -181,13 +188,14 @@ impl Cli {
         }
         if is_interrupted {
             if let Some(problem) = problem {
-                complain(problem);
+                complain(&peers, problem);
             }
-            return fail(&ErrorKind::Interrupted { time: outcome.time }.into());
+            return fail(&peers, &ErrorKind::Interrupted { time: outcome.time }.into());
         }
         match (problem, printed) {
-            (Some(problem), _) => complain(problem),
-            (_, Err(error)) => fail(&ErrorKind::Output(error).into()),
+            (Some(problem), _) => complain(&peers, problem),
+            // The other ranks are done with the run.
+            (_, Err(error)) => fail(&Peers::alone(), &ErrorKind::Output(error).into()),
             _ => ExitCode::SUCCESS,
         }
     }
@@ -232,7 +240,7 @@ impl Cli {
             run > 1 || both.is_some_and(|(resume, checkpoint)| files::is_same(resume, checkpoint));
         if let Some(path) =
             plan.resume.take_if(|path| may_start && path.try_exists().is_ok_and(|exists| !exists))
-            && ranks::is_first()
+            && launcher::place().0 == first_rank
         {
             let _ = writeln!(
                 io::stderr(),
@@ -273,31 +281,29 @@ impl Cli {
 
 /// Ends the program after `--help` or a bad flag.
 fn exit(error: &clap::Error) -> ! {
-    if launcher::place().1 > 1 && error.use_stderr() {
+    if launcher::place().1 != Some(1) && error.use_stderr() {
         Cli::refuse(error.to_string().trim_start_matches("error: ").trim_end());
-    } else if launcher::place().1 > 1 {
+    } else if launcher::place().1 != Some(1) {
         // Ranks that were given other flags must not be left waiting.
-        if let Ok(Some(peers)) = launcher::peers() {
-            peers.leave("only help was asked for");
-        }
+        ranks::give_up(None);
     }
     if ranks::is_first() { error.exit() } else { std::process::exit(0) }
 }
 
-fn fail(error: &Error) -> ExitCode {
+fn fail(peers: &Peers, error: &Error) -> ExitCode {
     match error.kind() {
         // The reader has seen all that it wants, as with `| head`.
         ErrorKind::Output(error) if error.kind() == io::ErrorKind::BrokenPipe => ExitCode::FAILURE,
         ErrorKind::Interrupted { .. } => {
-            complain(error);
+            complain(peers, error);
             ExitCode::from(INTERRUPTED)
         }
-        _ => complain(error),
+        _ => complain(peers, error),
     }
 }
 
-fn complain(error: impl Display) -> ExitCode {
-    ranks::say_once(&error.to_string());
+fn complain(peers: &Peers, error: impl Display) -> ExitCode {
+    ranks::say_once(peers, &error.to_string());
     ExitCode::FAILURE
 }
 

@@ -3,30 +3,71 @@
 use super::Summary;
 use crate::engine::base::os;
 use crate::engine::outcome::Outcome;
-use crate::engine::ranks::{Topic, launcher};
+use crate::engine::ranks::{Peers, Topic, launcher};
 use std::io::{self, Write};
+use std::thread;
 use std::time::Duration;
+
+const HELP: &str = "only help was asked for";
 
 pub(super) fn is_first() -> bool {
     launcher::place().0 == 0
 }
 
-/// Prints an error that all ranks have.
-pub(super) fn say_once(message: &str) {
-    if is_first() {
-        let _ = writeln!(io::stderr(), "error: {message}");
-    } else if launcher::peers().is_err() {
-        // A launcher kills all ranks when one fails, and there is no MPI to wait for the first with.
-        std::thread::sleep(Duration::from_secs(2));
+/// Prints an error, in one write so that those of several ranks do not mingle.
+fn say(message: &str) {
+    let _ = io::stderr().write_all(format!("error: {message}\n").as_bytes());
+}
+
+/// Prints an error of this rank, or of a run on some of the ranks, with the rank's number in the job.
+fn say_with_rank(message: &str) {
+    match launcher::place() {
+        (0, None | Some(1)) => say(message),
+        (rank, _) => say(&format!("rank {rank}: {message}")),
     }
 }
 
-/// Tells the other ranks, which may have no such problem, that this one gives up. One of them prints why.
-pub(super) fn give_up(problem: &str) {
-    match launcher::peers() {
-        Ok(Some(peers)) => say_once(&peers.leave(problem).to_string()),
-        _ => say_once(problem),
+/// Tells the other ranks of a run, which may have no such problem, that this one gives up. One of them prints why.
+pub(super) fn say_once(peers: &Peers, problem: &str) {
+    match peers.announce(problem) {
+        Some(message) if launcher::place().1 == Some(peers.ranks) => say(&message),
+        Some(message) => say_with_rank(&message),
+        None => {}
     }
+}
+
+/// Prints why the ranks cannot be joined, which all of them find.
+pub(super) fn say_unjoined(problem: &str) {
+    if let (1.., Some(_)) = launcher::place() {
+        // Most launchers kill all ranks when one fails. So the first gets to speak, and then alone.
+        thread::sleep(Duration::from_secs(2));
+    }
+    say(problem);
+}
+
+/// Tells the other ranks of the job that this one ends, because of a `problem` or else of `--help`.
+pub(super) fn give_up(problem: Option<&str>) {
+    #[cfg(feature = "mpi")]
+    let _patience = (launcher::place().1 != Some(1)).then(|| limit_waiting(problem));
+    match (launcher::peers(), problem) {
+        (Ok(Some(peers)), Some(problem)) => say_once(&peers, problem),
+        (Ok(Some(peers)), None) => drop(peers.leave(HELP)),
+        (Ok(None), Some(problem)) => say(problem),
+        (Err(_), Some(problem)) => say_unjoined(problem),
+        (_, None) => {}
+    }
+}
+
+/// Ends the program unless the result is dropped soon. Ranks that run alone, or on communicators of their own, never
+/// come to hear why this one gives up.
+#[cfg(feature = "mpi")]
+fn limit_waiting(problem: Option<&str>) -> impl Sized + use<> {
+    use crate::engine::ranks::mpi;
+    let message = format!("rank {}: {}", launcher::place().0, problem.unwrap_or(HELP));
+    mpi::unless_dropped_in(Duration::from_secs(10), move || {
+        say(&message);
+        mpi::exit_at_once(2);
+    })
 }
 
 /// Adds up the ranks' memory in `summary`. Returns the first problem that any rank had with its results.

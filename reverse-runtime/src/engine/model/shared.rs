@@ -118,7 +118,7 @@ impl<T: Serialize + DeserializeOwned + Any + Send + Sync> Shared<T> {
 }
 
 type Data = Arc<dyn Any + Send + Sync>;
-type WriteTable = Box<dyn FnOnce(&mut RecordWriter<'_>) -> io::Result<()>>;
+type WriteTable = Box<dyn FnOnce(&mut RecordWriter<'_>) -> io::Result<usize>>;
 
 /// The shared data of the checkpoint that this thread is writing or reading. Serde passes no context along, so
 /// this is found through the thread.
@@ -152,7 +152,7 @@ impl Tables {
     /// Writes the tables that have been met since the last call, if `is_new` says so of their ids.
     pub fn write(writer: &mut RecordWriter<'_>, mut is_new: impl FnMut(u64) -> bool) -> io::Result<()> {
         let unwritten = with_tables(|tables| mem::take(&mut tables.unwritten)).unwrap_or_default();
-        unwritten.into_iter().filter(|&(id, _)| is_new(id)).try_for_each(|(_, write)| write(writer))
+        unwritten.into_iter().filter(|&(id, _)| is_new(id)).try_for_each(|(_, write)| write(writer).map(drop))
     }
 
     /// Takes in the record of a table.

@@ -2,6 +2,7 @@
 
 use super::network::{LONGEST_MESSAGE, Network};
 use super::peers::Peers;
+use crate::engine::base::Error;
 use std::io::{self, Write};
 use std::thread;
 
@@ -48,22 +49,31 @@ impl Drop for Funnel<'_> {
 }
 
 impl Peers {
-    /// Sends what `write` writes to rank 0, which must [receive](Self::receive_stream) it.
-    pub(crate) fn send_stream<T>(&self, write: impl FnOnce(&mut dyn Write) -> T) -> T {
-        let mut line = self.line().expect("there are several ranks");
-        write(&mut Funnel { network: &mut *line.network, message: Vec::new() })
+    /// Has `write` run on rank `from`, and what it writes go to the `sink` of rank 0. All ranks must call this.
+    /// Returns what `write` did on that rank, and the default on the others.
+    pub(crate) fn funnel<T: Default>(
+        &self,
+        from: usize,
+        sink: Option<&mut dyn Write>,
+        write: impl FnOnce(&mut dyn Write) -> io::Result<T>,
+    ) -> Result<io::Result<T>, Error> {
+        self.with_network(|network| match (sink, network) {
+            (Some(sink), _) if from == self.rank => write(sink),
+            (Some(sink), Some(network)) => receive(network, sink).map(|()| T::default()),
+            (None, Some(network)) if from == self.rank => write(&mut Funnel { network, message: Vec::new() }),
+            _ => Ok(T::default()),
+        })
     }
+}
 
-    /// Copies the stream of the one rank that sends to `sink`. It reads to the end even if that fails.
-    pub(crate) fn receive_stream(&self, sink: &mut dyn Write) -> io::Result<()> {
-        let mut line = self.line().expect("there are several ranks");
-        let (mut message, mut written) = (Vec::new(), Ok(()));
-        loop {
-            match line.network.receive(&mut message) {
-                Some(_) if message.is_empty() => return written,
-                Some(_) => written = written.and_then(|()| sink.write_all(&message)),
-                None => thread::yield_now(),
-            }
+/// Copies the stream of the one rank that sends to `sink`. It reads to the end even if that fails.
+fn receive(network: &mut dyn Network, sink: &mut dyn Write) -> io::Result<()> {
+    let (mut message, mut written) = (Vec::new(), Ok(()));
+    loop {
+        match network.receive(&mut message) {
+            Some(_) if message.is_empty() => return written,
+            Some(_) => written = written.and_then(|()| sink.write_all(&message)),
+            None => thread::yield_now(),
         }
     }
 }

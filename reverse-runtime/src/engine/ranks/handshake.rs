@@ -20,6 +20,10 @@ pub(crate) fn agree(peers: &Peers, settings: &Settings, model: &str) -> Result<V
     let wish = |is_wanted: bool| if is_wanted { "yes" } else { "no" }.to_owned();
     let facts = [
         ("builds of the program", BUILD.map_or_else(|| "unknown".to_owned(), |hash| format!("{hash:016x}"))),
+        (
+            "threads for this run (give them one name, or the run a `communicator`)",
+            if peers.is_world { own_thread() } else { String::new() },
+        ),
         ("flags", format!("`{}`", settings.arguments)),
         ("models", model.to_owned()),
         ("numbers of processes", settings.processes.to_string()),
@@ -55,7 +59,7 @@ pub(crate) fn agree(peers: &Peers, settings: &Settings, model: &str) -> Result<V
 
 fn lay_out(peers: &Peers, settings: &Settings) -> Result<Vec<Layout>, ErrorKind> {
     settings.validate()?;
-    if settings.threads() > 1 && peers.line().is_some_and(|line| !line.network.allows_threads()) {
+    if settings.threads() > 1 && !peers.allows_threads() {
         let problem =
             "several threads in a rank need MPI to be initialised with MPI_THREAD_SERIALIZED or more";
         return Err(ErrorKind::InvalidSetting(problem.to_owned()));
@@ -63,6 +67,12 @@ fn lay_out(peers: &Peers, settings: &Settings) -> Result<Vec<Layout>, ErrorKind>
     let each = settings.partitions();
     let own = peers.rank * each..(peers.rank + 1) * each;
     settings.placement.layouts(settings.processes, peers.ranks * each, own)
+}
+
+/// What tells apart runs that differ only in their states, if a program starts each from a thread of its own.
+fn own_thread() -> String {
+    let thread = std::thread::current();
+    thread.name().map_or_else(|| format!("{:?}", thread.id()), |name| format!("`{name}`"))
 }
 
 fn mix(hash: u64, word: u64) -> u64 {

@@ -80,8 +80,9 @@ impl<E> Ranks<E> for OneRank<'_, E> {
 }
 
 /// How the ranks of a model are joined, for `partitions` on each that talk through `local`. Only a model that can
-/// run on several pays for compiling that.
-pub(crate) type Connector<E> = fn(&Peers, &Settings, &dyn Transport<E>, usize, &mut dyn FnMut(&dyn Ranks<E>));
+/// run on several pays for compiling that. It fails, without working, if the ranks have parted.
+pub(crate) type Connector<E> =
+    fn(&Peers, &Settings, &dyn Transport<E>, usize, &mut dyn FnMut(&dyn Ranks<E>)) -> Result<(), Error>;
 
 /// The [`Connector`] of a run on one rank.
 pub(crate) fn connect_one<E>(
@@ -90,27 +91,28 @@ pub(crate) fn connect_one<E>(
     local: &dyn Transport<E>,
     _: usize,
     work: &mut dyn FnMut(&dyn Ranks<E>),
-) {
+) -> Result<(), Error> {
     work(&OneRank(local));
+    Ok(())
 }
 
 /// The [`Connector`] of a model whose events can travel.
-pub(crate) fn connect_any<E: serde::Serialize + serde::de::DeserializeOwned>(
+pub(crate) fn connect_any<E: serde::Serialize + serde::de::DeserializeOwned + std::fmt::Debug>(
     peers: &Peers,
     settings: &Settings,
     local: &dyn Transport<E>,
     partitions: usize,
     work: &mut dyn FnMut(&dyn Ranks<E>),
-) {
-    // A panic from here on poisons the line, which tells the exit not to wait for the other ranks.
-    let Some(mut line) = peers.line() else { return connect_one(peers, settings, local, partitions, work) };
-    let gateway = Gateway::new(&mut *line.network, partitions);
-    work(&Link {
-        rank: peers.rank,
-        partitions,
-        local,
-        gateway,
-        codec: Codec::new(settings),
-        counts: Default::default(),
-    });
+) -> Result<(), Error> {
+    peers.with_network(|network| match network {
+        None => work(&OneRank(local)),
+        Some(network) => work(&Link {
+            rank: peers.rank,
+            partitions,
+            local,
+            gateway: Gateway::new(network, partitions),
+            codec: Codec::new(settings),
+            counts: Default::default(),
+        }),
+    })
 }

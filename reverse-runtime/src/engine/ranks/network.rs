@@ -23,7 +23,13 @@ pub(super) trait Network: Send {
     fn poll_reduction(&mut self) -> Option<Report>;
 
     /// Waits for the bytes of every rank.
-    fn all_gather(&mut self, bytes: &[u8]) -> Vec<Vec<u8>>;
+    ///
+    /// # Errors
+    /// With the ranks that have dropped their ends, in order. The network is of no use after that.
+    fn all_gather(&mut self, bytes: &[u8]) -> Result<Vec<Vec<u8>>, Vec<usize>>;
+
+    /// Says whether messages and reductions are under way, amid which a rank cannot tell the others that it goes.
+    fn set_busy(&mut self, _: bool) {}
 
     /// Whether threads may take turns at calling it.
     fn allows_threads(&self) -> bool {

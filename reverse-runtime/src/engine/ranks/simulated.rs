@@ -2,7 +2,7 @@
 
 use super::launcher;
 use super::network::{LONGEST_MESSAGE, Network};
-use super::peers::Peers;
+use super::peers::{GONE, Peers};
 use crate::engine::base::{Mutex, lock};
 use crate::engine::exchange::Report;
 use rng_reversible::Clcg4;
@@ -28,9 +28,7 @@ pub fn on_simulated_ranks<T: Send>(ranks: usize, seed: u64, program: impl Fn() -
         let network = SimulatedNetwork { rank, fabric: fabric.clone(), rng, reductions: 0 };
         let peers = Arc::new(Peers::new(rank, ranks, Box::new(network)));
         launcher::stand_for_rank(peers.clone());
-        let _exit = scopeguard::guard((), |()| {
-            peers.leave_at_exit();
-        });
+        let _exit = scopeguard::guard((), |()| drop(peers.leave(GONE)));
         program()
     };
     thread::scope(|scope| {
@@ -112,11 +110,11 @@ impl Network for SimulatedNetwork {
         if *served < ranks { Some(*total) } else { reductions.remove(&self.reductions).map(|last| last.2) }
     }
 
-    fn all_gather(&mut self, bytes: &[u8]) -> Vec<Vec<u8>> {
+    fn all_gather(&mut self, bytes: &[u8]) -> Result<Vec<Vec<u8>>, Vec<usize>> {
         lock(&self.fabric.gathered)[self.rank] = bytes.to_vec();
         self.fabric.barrier.wait();
         let all = lock(&self.fabric.gathered).clone();
         self.fabric.barrier.wait();
-        all
+        Ok(all)
     }
 }

@@ -1,5 +1,6 @@
 //! Batches as bytes. Only ranks of one build read them, so they carry no version.
 
+use crate::engine::base::audit::Audit;
 use crate::engine::base::{
     Clock, Envelope, ErrorKind, Key, encoding, put, put_key, take, take_bytes, take_key,
 };
@@ -7,24 +8,43 @@ use crate::engine::config::{Settings, Ties};
 use crate::engine::exchange::Batch;
 use serde::Serialize;
 use serde::de::DeserializeOwned;
+use std::cell::RefCell;
+use std::fmt::Debug;
+
+thread_local! {
+    /// What it learns is about types, so it holds for later stretches and runs too.
+    static AUDIT: RefCell<Audit> = RefCell::default();
+}
+
+/// What cannot be done with an event, and why.
+type Failure = (&'static str, String);
+
+/// Adds an event to `bytes`, if it will arrive as it is.
+fn encode<E>(event: &E, bytes: &mut Vec<u8>) -> Result<(), Failure>
+where
+    E: Serialize + DeserializeOwned + Debug,
+{
+    let start = bytes.len();
+    encoding::encode(event, bytes).map_err(|problem| ("serialised", problem))?;
+    if size_of::<E>() == 0 {
+        return Ok(());
+    }
+    let checked = AUDIT.with_borrow_mut(|audit| audit.check("event", event, bytes.len() - start));
+    checked.map_err(|problem| ("deserialised", problem))
+}
 
 /// How events become bytes and back. Holding one is the proof that they can.
 pub(super) struct Codec<E> {
-    encode: fn(&E, &mut Vec<u8>) -> Result<(), String>,
+    encode: fn(&E, &mut Vec<u8>) -> Result<(), Failure>,
     decode: fn(&[u8]) -> Result<E, String>,
     /// To name an event that cannot travel.
     clock: Clock,
     ties: Ties,
 }
 
-impl<E: Serialize + DeserializeOwned> Codec<E> {
+impl<E: Serialize + DeserializeOwned + Debug> Codec<E> {
     pub fn new(settings: &Settings) -> Self {
-        Self {
-            encode: encoding::encode,
-            decode: encoding::decode,
-            clock: settings.clock,
-            ties: settings.ties(),
-        }
+        Self { encode, decode: encoding::decode, clock: settings.clock, ties: settings.ties() }
     }
 }
 
@@ -40,7 +60,7 @@ impl<E> Codec<E> {
             put(0, &mut bytes);
             let start = bytes.len();
             (self.encode)(&event, &mut bytes)
-                .map_err(|problem| self.stranded(&key, "serialised", &problem))?;
+                .map_err(|(verb, problem)| self.stranded(&key, verb, &problem))?;
             let length = (bytes.len() - start) as u64;
             bytes[start - 8..start].copy_from_slice(&length.to_le_bytes());
         }

@@ -127,7 +127,7 @@ impl<P: Process> Run<'_, P> {
                 break;
             }
         }
-        (self.connector)(&self.peers, &self.settings, &Mailboxes::new(0), 0, &mut |ranks| {
+        let joined = (self.connector)(&self.peers, &self.settings, &Mailboxes::new(0), 0, &mut |ranks| {
             let report = Report { failure: coordinator.failure_key(), ..Report::NOTHING };
             let (total, parcels) = ranks.drain(report, coordinator.pack());
             coordinator.unpack(parcels);
@@ -136,6 +136,7 @@ impl<P: Process> Run<'_, P> {
                 .close(&mut coordinator.statistics)
                 .unwrap_or_else(|failure| coordinator.note_failure(failure));
         });
+        joined.unwrap_or_else(|parted| coordinator.note_failure(parted));
         streams
     }
 

@@ -32,7 +32,7 @@ impl<P: Process> Run<'_, P> {
             }
             ranks.halt();
             settle(partitions, coordinator, ranks);
-        });
+        })?;
 
         // A partition may have gone a step beyond the last round, and failed there.
         let has_failed = coordinator.decision == Decision::Fail || coordinator.failure_key() == Key::MIN;

@@ -1,7 +1,7 @@
 //! Starting a run: on which ranks, and from the beginning or from a checkpoint.
 
 use super::Simulation;
-use crate::engine::base::{Error, ErrorKind};
+use crate::engine::base::{Error, ErrorKind, audit};
 use crate::engine::model::Process;
 use crate::engine::outcome::Outcome;
 use crate::engine::ranks::{Connector, Peers, connect_any, connect_one, launcher};
@@ -16,11 +16,22 @@ pub(super) trait Travel<P> {
     fn connector(&self) -> Connector<P::Event>
     where
         P: Process;
+
+    fn read_back(&self) -> ReadBack<P::Event>
+    where
+        P: Process;
 }
+
+/// Says why an event would not reach another rank as it is.
+pub(crate) type ReadBack<E> = fn(&E) -> Result<(), String>;
 
 impl<P: Process<Event: Serialize + DeserializeOwned>> Travel<P> for BySerde {
     fn connector(&self) -> Connector<P::Event> {
         connect_any
+    }
+
+    fn read_back(&self) -> ReadBack<P::Event> {
+        |event| audit::read_back("event", event)
     }
 }
 
@@ -49,14 +60,14 @@ impl<'a, P: Process> Simulation<'a, P> {
     /// Runs on the ranks of `communicator`, for a program that has initialised MPI itself. All of them must
     /// call this, and then [`run`](Self::run).
     ///
-    /// The run uses a duplicate, and leaves MPI running. For several [threads](Self::threads) in a rank, MPI
-    /// must have been initialised with `Threading::Serialized` or more.
+    /// The run uses a duplicate, and leaves MPI running. For several [threads](Self::threads) in a rank, or for
+    /// runs at once, each with its own call of this, MPI must have been initialised with `Threading::Serialized` or more.
     #[cfg(feature = "mpi")]
     pub fn communicator(mut self, communicator: &impl mpi::topology::Communicator) -> Self
     where
         P::Event: Serialize + DeserializeOwned,
     {
-        self.company = Company::Chosen(crate::engine::ranks::mpi::join(communicator));
+        self.company = Company::Chosen(Arc::new(crate::engine::ranks::mpi::join(communicator)));
         self.distributable()
     }
 
@@ -116,6 +127,11 @@ impl<'a, P: Process> Simulation<'a, P> {
         self.checkpointable().open()
     }
 
+    /// The test of an event, if the model is [`distributable`](Self::distributable).
+    pub(crate) fn read_back(&self) -> Option<ReadBack<P::Event>> {
+        self.travel.as_ref().map(|travel| travel.read_back())
+    }
+
     /// The ranks that share the run.
     pub(crate) fn peers(&self) -> Result<Arc<Peers>, ErrorKind> {
         let peers = match &self.company {
@@ -129,7 +145,7 @@ impl<'a, P: Process> Simulation<'a, P> {
 
     /// Joins the other ranks, if any. No process is built yet.
     pub(crate) fn open(self) -> Result<Run<'a, P>, Error> {
-        let peers = self.peers()?;
+        let peers = self.peers()?.for_new_run();
         match self.travel {
             Some(travel) => Run::new(self.plan, peers, travel.connector()),
             None if peers.ranks == 1 => Run::new(self.plan, peers, connect_one),

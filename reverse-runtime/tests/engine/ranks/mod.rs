@@ -1,5 +1,7 @@
 //! Runs on several ranks: simulated ones, and with the feature `mpi` real ones too.
 
+#[cfg(all(feature = "mpi", feature = "cli"))]
+mod hosts;
 #[cfg(feature = "mpi")]
 mod launched;
 #[cfg(feature = "mpi")]
@@ -7,7 +9,11 @@ mod mpirun;
 pub mod scale;
 mod scenarios;
 
+use crate::script::Scripted;
 use reverse_runtime::__private::on_simulated_ranks;
+use reverse_runtime::testing::assert_modes_agree;
+use reverse_runtime::{Error, Run};
+use scenarios::Order;
 
 macro_rules! scenarios {
     ($($name:ident),+ $(,)?) => {
@@ -31,6 +37,7 @@ scenarios![
     every_rank_gets_the_first_failure_of_a_sequential_run,
     a_broken_inverse_or_output_stops_every_rank,
     an_event_that_cannot_travel_is_named,
+    no_event_or_result_arrives_as_another,
     ranks_with_different_settings_do_not_start,
     a_model_that_cannot_fit_ends_every_rank,
     every_mode_gives_the_profile_that_the_model_computes,
@@ -51,6 +58,28 @@ fn a_rank_that_leaves_early_is_named() {
     });
     let error = Some("rank 1: the program ended, while other ranks went on".to_owned());
     assert_eq!(errors, [error.clone(), None, error]);
+}
+
+#[test]
+fn ranks_that_swap_two_runs_are_told() {
+    let swap = |use_one: fn(Run<'_, Scripted<usize, ()>>) -> Result<(), Error>| {
+        on_simulated_ranks(2, 0, || {
+            let runs = [(); 2].map(|()| scenarios::ring(4).output(std::io::sink()).start().unwrap());
+            let rank = runs[0].rank();
+            let error = use_one(runs.into_iter().nth(rank).unwrap()).unwrap_err();
+            assert!(error.to_string().contains("out of step"), "{error}");
+        })
+    };
+    swap(|mut run| run.until(5.0));
+    swap(|run| run.gather(|state| state.0).map(drop));
+}
+
+#[test]
+#[should_panic(
+    expected = "the event from process 1 cannot travel: `event` is Deposit(5), but would come back as"
+)]
+fn a_test_of_all_modes_finds_an_event_that_would_change() {
+    assert_modes_agree(|| scenarios::sending(Order::Deposit(5)));
 }
 
 #[test]

@@ -163,6 +163,41 @@ pub fn an_event_that_cannot_travel_is_named(ranks: usize) {
     }
 }
 
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub enum Order {
+    Note(#[serde(skip)] u8),
+    #[serde(skip)]
+    Local,
+    Deposit(u64),
+    Withdraw(u64),
+}
+
+/// Two processes send each other empty notes, and themselves what cannot travel. At time 20, one sends `order`.
+pub fn sending(order: Order) -> Simulation<'static, Scripted<(), Order>> {
+    let model = script(2, move |(): &mut (), event: Option<&Order>, ctx| {
+        if matches!(event, None | Some(Order::Local)) {
+            let is_due = (ctx.id(), ctx.now()) == (1, 20.0);
+            ctx.send(1 - ctx.id(), 1.0, if is_due { order.clone() } else { Order::Note(0) });
+            ctx.send(ctx.id(), 1.0, Order::Local);
+        }
+    });
+    model.end(30.0).distributable()
+}
+
+pub fn no_event_or_result_arrives_as_another(ranks: usize) {
+    for order in [Order::Deposit(5), Order::Withdraw(5), Order::Note(1)] {
+        let error = sending(order).run().err().map(|error| error.to_string());
+        let is_named =
+            |error: &String| error.contains("to process 0 for time 21") && error.contains("`skip`");
+        assert_eq!(error.as_ref().is_some_and(is_named), ranks > 1, "{error:?}");
+    }
+    let outcome = sending(Order::Note(0)).run().unwrap();
+    if ranks == 2 {
+        assert!(outcome.gather(|_| Order::Deposit(5)).unwrap_err().to_string().contains("another value"));
+        assert!(outcome.reduce(|_| Order::Deposit(5), |a, _| a).is_err());
+    }
+}
+
 pub fn ranks_with_different_settings_do_not_start(ranks: usize) {
     let is_last = usize::from(own_rank() == ranks - 1);
     let cases = [

@@ -67,7 +67,7 @@ impl GlobalCodec {
             name: type_name::<T>(),
             save: |data, label, saver| {
                 let data: &T = data.downcast_ref().expect("each global has the codec of its type");
-                saver.put((RecordKind::Global, label), &(), data)
+                saver.put((RecordKind::Global, label), &(), data).map(drop)
             },
             read: |bytes| Ok(Arc::new(read_value::<T>(bytes)?)),
             fingerprint: |data| fingerprint::<T>(data.downcast_ref()?).ok(),

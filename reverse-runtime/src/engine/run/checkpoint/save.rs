@@ -2,6 +2,7 @@
 
 use super::Run;
 use super::file::{Header, NewFile};
+use crate::engine::base::audit::Audit;
 use crate::engine::base::{
     Envelope, Error, ErrorKind, RecordKind, RecordWriter, bad_type, fingerprint, panics,
 };
@@ -12,7 +13,7 @@ use serde::Serialize;
 use serde::de::DeserializeOwned;
 use std::any::type_name;
 use std::collections::HashSet;
-use std::fmt::Display;
+use std::fmt::{Debug, Display};
 use std::io::{self, Write};
 use std::path::Path;
 
@@ -22,10 +23,12 @@ pub(super) struct Saver<'a> {
     /// The tables that earlier ranks have written, and those that this one has.
     earlier: &'a HashSet<u64>,
     own: HashSet<u64>,
+    audit: Audit,
 }
 
 impl Saver<'_> {
-    pub fn put<T>(&mut self, name: (RecordKind, u64), data: &impl Serialize, value: &T) -> io::Result<()>
+    /// Returns the size of the record.
+    pub fn put<T>(&mut self, name: (RecordKind, u64), data: &impl Serialize, value: &T) -> io::Result<usize>
     where
         T: Serialize + DeserializeOwned,
     {
@@ -33,6 +36,16 @@ impl Saver<'_> {
         let fingerprint = fingerprint(value).map_err(bad_type)?;
         Tables::write(&mut self.writer, |id| !self.earlier.contains(&id) && self.own.insert(id))?;
         self.writer.write(name, data, (fingerprint, value))
+    }
+
+    /// Writes a state or an event, whose `Debug` form also shows what serde leaves out.
+    fn put_audited<T>(&mut self, name: (RecordKind, u64), data: &impl Serialize, value: &T) -> io::Result<()>
+    where
+        T: Serialize + DeserializeOwned + Debug,
+    {
+        let size = self.put(name, data, value)?;
+        let what = if name.0 == RecordKind::Process { "state" } else { "event" };
+        self.audit.check_sparingly(what, value, size).map_err(bad_type)
     }
 }
 
@@ -77,12 +90,8 @@ where
 
         let mut tables = HashSet::new();
         for turn in 0..self.peers.ranks {
-            let written = match (&mut file, turn == self.peers.rank) {
-                (Some(file), true) => self.write_share(file, &tables),
-                (Some(file), false) => self.peers.receive_stream(file).map(|()| HashSet::new()),
-                (None, true) => self.peers.send_stream(|stream| self.write_share(stream, &tables)),
-                (None, false) => Ok(HashSet::new()),
-            };
+            let sink = file.as_mut().map(|file| file as &mut dyn Write);
+            let written = self.peers.funnel(turn, sink, |sink| self.write_share(sink, &tables))?;
             tables.extend(self.peers.agree(Topic::Saving, written.map_err(refuse))?.into_iter().flatten());
         }
         self.peers.agree(Topic::Saving, file.map_or(Ok(()), NewFile::commit).map_err(refuse)).map(drop)
@@ -110,7 +119,8 @@ where
 
     /// Writes the records of this rank, and returns the ids of the tables among them.
     fn write_share(&self, sink: &mut dyn Write, earlier: &HashSet<u64>) -> io::Result<HashSet<u64>> {
-        let mut saver = Saver { writer: RecordWriter::new(sink), earlier, own: HashSet::new() };
+        let mut saver =
+            Saver { writer: RecordWriter::new(sink), earlier, own: HashSet::new(), audit: Audit::default() };
         let written = panics::quietly(|| Tables::while_in_use(|| self.write_records(&mut saver)));
         written.unwrap_or_else(|panic| Err(io::Error::other(format!("serde {panic}")))).map(|()| saver.own)
     }
@@ -125,17 +135,17 @@ where
         for process in self.own_processes() {
             let partition = &self.partitions[self.home(process as usize).expect("it is on this rank")];
             let name = (RecordKind::Process, process.into());
-            let saved = saver.put(name, &partition.belongings(process), partition.state(process));
+            let saved = saver.put_audited(name, &partition.belongings(process), partition.state(process));
             saved.map_err(naming(format_args!("the state of process {process}")))?;
         }
         for partition in &self.partitions {
             for Envelope { key, event } in partition.events() {
                 let data = (key.time, key.tie, key.sender, key.serial);
-                let saved = saver.put((RecordKind::Event, key.target.into()), &data, event);
+                let saved = saver.put_audited((RecordKind::Event, key.target.into()), &data, event);
                 saved.map_err(naming(format_args!("an event for process {}", key.target)))?;
             }
             for (timer, &Alarm { process, serial, ref event }) in partition.timers() {
-                let saved = saver.put((RecordKind::Timer, process.into()), &(timer, serial), event);
+                let saved = saver.put_audited((RecordKind::Timer, process.into()), &(timer, serial), event);
                 saved.map_err(naming(format_args!("a timer of process {process}")))?;
             }
         }
