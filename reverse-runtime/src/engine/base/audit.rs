@@ -15,6 +15,7 @@ use crate::inspect::{self, Difference};
 use rustc_hash::{FxHashMap, FxHashSet};
 use serde::Serialize;
 use serde::de::DeserializeOwned;
+use std::collections::BTreeMap;
 use std::fmt::{self, Debug, Write};
 use std::mem;
 
@@ -135,8 +136,7 @@ fn is_all_written<T: Serialize + Debug>(value: &T) -> bool {
     let mut scanner = Scanner::default();
     outline(value, &mut |form, name| {
         let name = name.split('<').next().and_then(|path| path.rsplit(':').next()).unwrap_or(name);
-        let fields = scanner.written.entry(name).or_insert(form.fields);
-        *fields = form.fields.min(*fields);
+        *scanner.written.entry(name).or_default().entry(form.fields).or_default() += 1;
     });
     write!(scanner, "{value:?}").is_ok() && scanner.open.is_empty() && scanner.quote.is_none()
 }
@@ -144,8 +144,8 @@ fn is_all_written<T: Serialize + Debug>(value: &T) -> bool {
 /// Counts the fields in `Debug` text as it passes, and fails at a struct or variant with more than are written.
 #[derive(Default)]
 struct Scanner {
-    /// The fewest fields that are written under each name.
-    written: FxHashMap<&'static str, usize>,
+    /// By name and number of fields, how many are written and have not been seen yet.
+    written: FxHashMap<&'static str, BTreeMap<usize, usize>>,
     /// For each open bracket, the name before it and the commas in it.
     open: Vec<(String, usize)>,
     word: String,
@@ -171,8 +171,10 @@ impl Scanner {
                 let (name, commas) = self.open.pop().ok_or(fmt::Error)?;
                 // `..` stands for what is no part of the value.
                 let fields = commas + usize::from(!matches!(self.previous, '(' | '{' | '.'));
-                if !name.is_empty() && fields > self.written.get(&*name).copied().unwrap_or(0) {
-                    return Err(fmt::Error);
+                if !name.is_empty() && fields > 0 {
+                    let mut large_enough =
+                        self.written.get_mut(&*name).ok_or(fmt::Error)?.range_mut(fields..);
+                    *large_enough.find(|(_, count)| **count > 0).ok_or(fmt::Error)?.1 -= 1;
                 }
             }
             _ => {}
@@ -204,6 +206,7 @@ mod tests {
     #[derive(Debug, Serialize, Deserialize)]
     enum Sample {
         Plain(String, char, Option<Timer>, Shared<Vec<u8>>, HashMap<u8, (u8, Duration)>),
+        Pair(Pair),
         Rounded(#[serde(with = "coarsely")] u64),
         Named {
             kept: Timer,
@@ -218,6 +221,9 @@ mod tests {
         Deposit(u64),
         Withdraw(u64),
     }
+
+    #[derive(Debug, Serialize, Deserialize)]
+    struct Pair(u8, u8);
 
     mod coarsely {
         pub fn serialize<S: serde::Serializer>(number: &u64, serializer: S) -> Result<S::Ok, S::Error> {
@@ -243,7 +249,7 @@ mod tests {
 
     #[test]
     fn a_value_that_is_all_written_is_seldom_read_back() {
-        let value = vec![plain()];
+        let value = vec![plain(), Sample::Pair(Pair(1, 2))];
         let audit = used_to(&value);
         assert!(audit.knows(&value) && audit.credit < 0);
     }
