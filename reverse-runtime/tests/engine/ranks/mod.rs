@@ -9,10 +9,8 @@ mod mpirun;
 pub mod scale;
 mod scenarios;
 
-use crate::script::Scripted;
 use reverse_runtime::__private::on_simulated_ranks;
 use reverse_runtime::testing::assert_modes_agree;
-use reverse_runtime::{Error, Run};
 use scenarios::Order;
 
 macro_rules! scenarios {
@@ -62,16 +60,14 @@ fn a_rank_that_leaves_early_is_named() {
 
 #[test]
 fn ranks_that_swap_two_runs_are_told() {
-    let swap = |use_one: fn(Run<'_, Scripted<usize, ()>>) -> Result<(), Error>| {
+    for gathers in [false, true] {
         on_simulated_ranks(2, 0, || {
-            let runs = [(); 2].map(|()| scenarios::ring(4).output(std::io::sink()).start().unwrap());
-            let rank = runs[0].rank();
-            let error = use_one(runs.into_iter().nth(rank).unwrap()).unwrap_err();
-            assert!(error.to_string().contains("out of step"), "{error}");
-        })
-    };
-    swap(|mut run| run.until(5.0));
-    swap(|run| run.gather(|state| state.0).map(drop));
+            let mut runs = [(); 2].map(|()| scenarios::ring(4).output(std::io::sink()).start().unwrap());
+            let run = &mut runs[runs[0].rank()];
+            let error = if gathers { run.gather(|state| state.0).err() } else { run.until(5.0).err() };
+            assert!(error.unwrap().to_string().contains("out of step"));
+        });
+    }
 }
 
 #[test]
