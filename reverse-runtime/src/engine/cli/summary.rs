@@ -12,6 +12,7 @@ use std::fmt::Write;
 #[derive(Debug, Default)]
 pub struct Summary {
     pub(super) results: Vec<(String, Value)>,
+    warnings: Vec<String>,
     pub(super) peak_memory: Option<usize>,
     digest: Option<Digest>,
     wants_digest: bool,
@@ -41,6 +42,13 @@ impl Summary {
         };
     }
 
+    /// Says why a result cannot be trusted. It is printed below the results, and with `--json` it is found in
+    /// the list `warnings`. The exit code stays 0.
+    pub fn warn(&mut self, warning: impl std::fmt::Display) -> &mut Self {
+        self.warnings.push(warning.to_string());
+        self
+    }
+
     pub(super) fn json<P: Process>(self, outcome: &Outcome<P>) -> String {
         let statistics = &outcome.statistics;
         let rest = json!({
@@ -57,6 +65,7 @@ impl Summary {
             "log_bits_per_event": statistics.log_bits_per_event(),
             "peak_memory_bytes": self.peak_memory,
             "results": Value::Object(self.results.into_iter().collect()),
+            "warnings": self.warnings,
         });
         let parts = [json!(statistics), rest];
         let object =
@@ -130,6 +139,9 @@ impl Summary {
         for (index, (name, value)) in rows.iter().enumerate() {
             let gap = if index == engine_rows { "\n" } else { "" };
             let _ = writeln!(text, "{gap}{:width$}  {value}", name.replace('_', " "));
+        }
+        for warning in &self.warnings {
+            let _ = writeln!(text, "warning: {warning}");
         }
         text
     }
