@@ -55,7 +55,7 @@ pub use undo::{ReversibleDeref, ReversibleIndex};
 #[doc(hidden)]
 pub mod __private {
     #[cfg(feature = "engine")]
-    pub use crate::engine::{forward_by_copy, on_simulated_ranks, replace_file};
+    pub use crate::engine::{forward_by_copy, memory_room, on_simulated_ranks, open_at_most, replace_file};
     pub mod outside {
         pub use crate::outside::*;
     }

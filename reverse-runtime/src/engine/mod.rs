@@ -16,7 +16,8 @@ mod recording;
 mod run;
 mod simulation;
 
-pub use base::files::replace as replace_file;
+pub use base::files::{open_at_most, replace as replace_file};
+pub use base::memory::room as memory_room;
 pub(crate) use base::overrun::look as look_at_event;
 pub use base::{Error, ErrorKind, Statistics};
 pub use config::{Mode, Placement};

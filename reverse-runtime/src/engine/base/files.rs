@@ -8,17 +8,36 @@ pub(crate) fn naming(path: &Path) -> impl Fn(io::Error) -> io::Error {
     move |error| io::Error::other(format!("{}: {error}", path.display()))
 }
 
-/// Reads the rest of a file onto `bytes`, unless those would come to more than so many megabytes.
-pub(crate) fn read_at_most(file: &File, megabytes: u64, bytes: &mut Vec<u8>) -> io::Result<()> {
-    let most = megabytes * 1_000_000;
-    let is_too_large = file.metadata()?.len() > most || {
-        file.take((most + 1).saturating_sub(bytes.len() as u64)).read_to_end(bytes)?;
-        bytes.len() as u64 > most
-    };
-    if is_too_large {
-        return Err(io::Error::other(format!("it is larger than {megabytes} MB, the most for such a file")));
+/// Opens a file that may have so many megabytes.
+///
+/// # Errors
+/// If it cannot be opened, or is larger. With a pipe or a device, the read that passes the limit fails.
+pub fn open_at_most(path: &Path, megabytes: u64) -> io::Result<impl Read + use<>> {
+    let file = Limited { file: File::open(path)?, megabytes, read: 0 };
+    file.check(file.file.metadata()?.len()).map(|()| file)
+}
+
+struct Limited {
+    file: File,
+    megabytes: u64,
+    read: u64,
+}
+
+impl Limited {
+    fn check(&self, bytes: u64) -> io::Result<()> {
+        match self.megabytes {
+            most if bytes <= most * 1_000_000 => Ok(()),
+            most => Err(io::Error::other(format!("it is larger than {most} MB, the most for such a file"))),
+        }
     }
-    Ok(())
+}
+
+impl Read for Limited {
+    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
+        let length = self.file.read(buffer)?;
+        self.read += length as u64;
+        self.check(self.read).map(|()| length)
+    }
 }
 
 pub(crate) fn is_same(one: &Path, other: &Path) -> bool {

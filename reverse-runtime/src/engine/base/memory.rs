@@ -24,7 +24,7 @@ fn left(limit: usize, used: usize) -> usize {
 }
 
 /// The bytes that the program can still take.
-pub(crate) fn room() -> usize {
+pub fn room() -> usize {
     let mapped = os::footprint().unwrap_or_default().mapped;
     let own =
         os::memory_rlimits().into_iter().zip(mapped).filter_map(|(limit, used)| Some(left(limit?, used)));

@@ -2,7 +2,7 @@
 
 use crate::engine::base::{files, text};
 use std::ffi::OsString;
-use std::fs::File;
+use std::io::Read;
 use std::path::Path;
 
 const FLAG: &str = "--args-file";
@@ -34,8 +34,8 @@ pub(super) fn expand(args: Vec<OsString>, depth: usize) -> Result<Vec<OsString>,
 
 fn read(path: &Path) -> Result<Vec<OsString>, String> {
     let mut bytes = Vec::new();
-    File::open(path)
-        .and_then(|file| files::read_at_most(&file, MOST_MEGABYTES, &mut bytes))
+    files::open_at_most(path, MOST_MEGABYTES)
+        .and_then(|mut file| file.read_to_end(&mut bytes))
         .map_err(|error| error.to_string())?;
     let text = text::decode(&bytes).filter(|text| !text.contains('\0')).ok_or("not UTF-8 or UTF-16 text")?;
     let mut words = Vec::new();

@@ -2,7 +2,6 @@
 
 use crate::engine::base::{ErrorKind, files, memory, text};
 use std::fmt::Display;
-use std::fs::File;
 use std::io::Read;
 use std::path::{Path, PathBuf};
 
@@ -28,12 +27,13 @@ impl Listing {
         let unreadable = |error| {
             ErrorKind::InvalidSetting(format!("cannot read the placement {}: {error}", path.display()))
         };
-        let (mut file, mut bytes) = (File::open(path).map_err(unreadable)?, Vec::new());
+        let (mut file, mut bytes) =
+            (files::open_at_most(path, MOST_MEGABYTES).map_err(unreadable)?, Vec::new());
         file.by_ref().take(HEAD_BYTES).read_to_end(&mut bytes).map_err(unreadable)?;
         if bytes.len() as u64 == HEAD_BYTES {
             let head = decode(&bytes);
             Self::parse(path, head.rsplit_once('\n').map_or(&head, |(whole_lines, _)| whole_lines))?;
-            files::read_at_most(&file, MOST_MEGABYTES, &mut bytes).map_err(unreadable)?;
+            file.read_to_end(&mut bytes).map_err(unreadable)?;
             // The text twice, and the numbers.
             memory::check(bytes.len().saturating_mul(4))?;
         }
