@@ -4,6 +4,7 @@ mod commands;
 mod failure;
 mod highlight;
 mod html;
+mod input;
 mod output;
 mod pretty;
 mod source;

@@ -33,6 +33,11 @@ pub enum Error {
     UnevenRanks { parts: usize, ranks: usize },
     #[error("the profile has no events, so there is nothing to predict")]
     NoEvents,
+    #[error(
+        "no process of the profile sends to another, and gpmetis takes no graph without edges; \
+         leave out --graph, and write a placement with --parts and --output"
+    )]
+    NoChannels,
     #[error("the graph is too large for METIS's 32-bit integers")]
     TooLarge,
     #[error("METIS failed: {0}")]

@@ -63,6 +63,9 @@ impl Strategy {
 
     /// The graph in METIS's format, weighted as this strategy sees it.
     pub fn export(self, graph: &Graph) -> Result<String> {
+        if graph.links.is_empty() {
+            return Err(Error::NoChannels);
+        }
         Ok(Weighted::new(&self.view(graph))?.to_string())
     }
 }

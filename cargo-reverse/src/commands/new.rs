@@ -90,7 +90,7 @@ impl Arguments {
 fn runtime_in(checkout: &Path) -> Result<String> {
     let checkout = checkout.canonicalize().map_err(Failure::cannot("read", checkout))?;
     let is_runtime = |directory: &PathBuf| {
-        let manifest = fs::read_to_string(directory.join("Cargo.toml")).unwrap_or_default();
+        let manifest = crate::input::source(&directory.join("Cargo.toml")).unwrap_or_default();
         manifest.lines().any(|line| line == format!("name = \"{RUNTIME}\""))
     };
     let found = [checkout.join(RUNTIME), checkout.clone()].into_iter().find(is_runtime);

@@ -120,7 +120,7 @@ impl Loader {
         shown: bool,
     ) -> Result<Vec<Declaration>> {
         let path = shorten(path);
-        let text = std::fs::read_to_string(&path).map_err(Failure::cannot("read", &path))?;
+        let text = crate::input::source(&path).map_err(Failure::cannot("read", &path))?;
         let text = text.strip_prefix('\u{feff}').unwrap_or(&text).replace("\r\n", "\n");
         let file = File { path, text, shown };
         let syntax = file.parse();

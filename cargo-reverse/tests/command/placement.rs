@@ -34,6 +34,15 @@ fn a_placement_is_written_and_held_against_the_default() {
 }
 
 #[test]
+fn a_graph_without_edges_is_refused_but_a_placement_is_not() {
+    let apart = "reverse-profile 1\nprocesses 2\nchannels 0\ntime 9\ncritical-path 5 0\n5 0\n5 0\nend\n";
+    let folder = Folder::with("no-channels", &[("run", apart)]);
+    folder.assert_fails("partition run --parts 2 -o parts --graph graph", &["no graph without edges"]);
+    assert_eq!(folder.0.read_dir().unwrap().count(), 1);
+    folder.run("partition run --parts 2 -o parts");
+}
+
+#[test]
 fn a_failure_leaves_the_files_alone() {
     let folder = Folder::with("partition-fails", &[("run", PAIRS), ("short", &PAIRS[..80]), ("old", "old")]);
     for (arguments, reason) in [

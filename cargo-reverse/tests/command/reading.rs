@@ -82,3 +82,19 @@ fn mistakes_are_reported_with_file_and_line() {
     }
     assert_eq!(folder.bounds("refused.rs count"), ["count = 8"]);
 }
+
+#[test]
+#[cfg(unix)]
+fn files_beyond_their_limits_are_refused_unread() {
+    let folder = Folder::with("limits", &[]);
+    // A hole takes no room on the disk.
+    std::fs::File::create(folder.0.join("huge.rs")).unwrap().set_len(17_000_000_000).unwrap();
+    for (arguments, limit) in [
+        ("expand huge.rs", "64 MB"),
+        ("report huge.rs", "1000 MB"),
+        ("partition huge.rs --parts 2", "16000 MB"),
+        ("predict huge.rs", "16000 MB"),
+    ] {
+        folder.assert_fails(arguments, &["huge.rs", "larger than", limit]);
+    }
+}

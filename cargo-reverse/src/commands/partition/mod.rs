@@ -54,9 +54,10 @@ impl Arguments {
             sync: self.costs.sync_cost.unwrap_or(Costs::TYPICAL.sync),
         };
         let model = ScalingModel::new(&profile, costs);
+        let graph = self.graph.as_ref().map(|_| self.strategy.export(&model.graph)).transpose()?;
         let report = self.parts.map(|parts| self.place(&profile, &model, parts)).transpose()?;
-        if let Some(path) = &self.graph {
-            write_file(path, self.strategy.export(&model.graph)?.as_bytes())?;
+        if let Some((path, graph)) = self.graph.zip(graph) {
+            write_file(&path, graph.as_bytes())?;
         }
         print(&report.unwrap_or_default())
     }

@@ -4,8 +4,6 @@ use crate::failure::{Failure, Result};
 use clap::builder::{PossibleValue, PossibleValuesParser, TypedValueParser};
 use reverse_partition::{Profile, Quality, ReadError, Strategy};
 use serde_json::{Value, json};
-use std::fs::File;
-use std::io::BufReader;
 use std::num::NonZeroUsize;
 use std::path::Path;
 
@@ -16,8 +14,8 @@ impl From<reverse_partition::Error> for Failure {
 }
 
 pub fn read_profile(path: &Path) -> Result<Profile> {
-    let file = File::open(path).map_err(Failure::cannot("read", path))?;
-    Profile::read(BufReader::new(file))
+    let file = crate::input::profile(path).map_err(Failure::cannot("read", path))?;
+    Profile::read(file)
         .map_err(|ReadError { line, problem }| Failure::new(format!("{}:{line}: {problem}", path.display())))
 }
 

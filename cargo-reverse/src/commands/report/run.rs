@@ -4,8 +4,7 @@ use crate::failure::{Failure, Result};
 use serde::Deserialize;
 use serde::de::DeserializeOwned;
 use serde_json::Value;
-use std::fs::File;
-use std::io::{BufRead, BufReader, Read};
+use std::io::{BufRead, Read};
 use std::path::Path;
 
 const VERSION: u64 = 1;
@@ -81,7 +80,7 @@ pub struct Ending {
 
 impl Run {
     pub fn read(path: &Path) -> Result<Self> {
-        let mut file = BufReader::new(File::open(path).map_err(Failure::cannot("read", path))?);
+        let mut file = crate::input::statistics(path).map_err(Failure::cannot("read", path))?;
         let (mut run, mut bytes) = (None::<Self>, Vec::new());
         for number in 1.. {
             bytes.clear();
