@@ -3,7 +3,7 @@
 use super::Result;
 use reverse_runtime::__private::replace_file;
 use reverse_runtime::cli::{Cli, clap};
-use serde::Serialize;
+use serde::{Serialize, Serializer};
 use std::path::{Path, PathBuf};
 
 /// Where a model's results go.
@@ -58,6 +58,18 @@ fn csv<R: Serialize>(rows: &[R]) -> Result<Vec<u8>> {
     let mut writer = csv::Writer::from_writer(Vec::new());
     rows.iter().try_for_each(|row| writer.serialize(row))?;
     Ok(writer.into_inner()?)
+}
+
+/// For a column of text. An apostrophe goes before what a spreadsheet would run as a formula, or would turn into
+/// a date or into a number that reads differently.
+pub fn as_text<S: Serializer>(text: &str, serializer: S) -> std::result::Result<S::Ok, S::Error> {
+    let is_formula = text.trim_start().starts_with(['=', '+', '-', '@', '＝', '＋', '－', '＠']);
+    let is_figure = text.contains(|char: char| char.is_ascii_digit())
+        && !text.contains(|char: char| char.is_alphabetic() && !matches!(char, 'e' | 'E'))
+        && !text.starts_with(char::is_alphabetic)
+        && !text.parse::<u32>().is_ok_and(|number| number.to_string() == text);
+    let guard = if is_formula || is_figure || text.starts_with(['\'', '\t', '\r', '\n']) { "'" } else { "" };
+    serializer.collect_str(&format_args!("{guard}{text}"))
 }
 
 /// Refuses, before a long run, a path that will clearly not do after it.
