@@ -1,7 +1,7 @@
 //! The tables of the four large models.
 
 use crate::Options;
-use crate::measure::{OPTIMISTIC, Result, Runs, SEQUENTIAL, compare, heading, median, stdout_of};
+use crate::measure::{OPTIMISTIC, Result, SEQUENTIAL, compare, heading, median, stdout_of};
 use reverse_examples::radio::lattice::{Lattice, nodes, reflect};
 use reverse_examples::radio::scene::Scene;
 use reverse_examples::{pcs, plasma, radio, torus};
@@ -64,7 +64,7 @@ fn plain_loop(scene: &Scene, volt: f64, steps: u64) -> (Lattice, f64) {
     for step in 0..steps {
         let voltages = lattice.voltages_mut();
         edges.iter().for_each(|&line| voltages[line] = reflect(reflection, voltages[line]));
-        lattice.advance();
+        lattice.advance(|_, _, _| {});
         for source in &scene.transmitters {
             lattice.excite(source.node, (source.amplitude * volt * scene.signal(step)) as i64);
         }
@@ -112,16 +112,14 @@ pub fn radio_blocks(options: &Options) -> Result<()> {
         println!("| {block} | {events} | {sequential:.3} | {parallel:.3} | {undone} |");
     }
 
-    let columns = ["threshold", "messages", "values sent", "seconds, sequential", "path loss in dB"];
-    heading("`radio --size=80 --end=120 --block=10` by threshold:", &columns);
-    for threshold in [-1.0, 0.0, 0.001, 0.01] {
-        let flags = format!("--size=80 --end=120 --block=10 --threshold={threshold}");
-        let mut runs = Runs::default();
-        (0..options.runs).try_for_each(|_| runs.add(&mut command(RADIO, &flags)))?;
+    let columns = ["threshold", "messages", "values sent", "path loss in dB"];
+    heading("`radio --size=80 --end=200 --block=10` by threshold:", &columns);
+    for threshold in [-1.0, 0.0, 0.0001, 0.001, 0.01] {
+        let flags = format!("--size=80 --end=200 --block=10 --threshold={threshold}");
         let run = once(RADIO, &flags)?;
         let [messages, values, loss] = ["messages_sent", "values_sent", "path_loss_db[halfway]"]
             .map(|key| run(&format!("/results/{key}")));
-        println!("| {threshold} | {messages} | {values} | {:.2} | {loss:.2} |", runs.median("run_seconds"));
+        println!("| {threshold} | {messages} | {values} | {loss:.2} |");
     }
     Ok(())
 }

@@ -3,13 +3,17 @@
 use reverse_examples::flags::{count, not_negative};
 use reverse_examples::radio::scene::{Point, Scene, cell_at};
 use reverse_examples::radio::{Model, Parameters, Results, draw};
-use reverse_examples::study::{Files, finite_end, sizes};
+use reverse_examples::study::{Files, finite_end, sizes, warn};
+use reverse_runtime::__private::open_at_most;
 use reverse_runtime::cli::{Cli, clap};
+use std::io::Read;
 use std::path::PathBuf;
 use std::process::ExitCode;
 
 /// The default number of blocks, which are whole layers of the grid.
 const SLABS: usize = 4;
+/// The largest scene, which has room for some 100,000 boxes.
+const SCENE_MEGABYTES: u64 = 16;
 
 /// Radio waves in a building: what is the path loss at each receiver?
 ///
@@ -51,8 +55,10 @@ fn model(cli: &Cli, flags: &Flags) -> Result<Model, String> {
     let scene = match &flags.scene {
         Some(path) => {
             let name = path.display().to_string();
-            let bytes =
-                std::fs::read(path).map_err(|error| format!("--scene: cannot read {name}: {error}"))?;
+            let mut bytes = Vec::new();
+            open_at_most(path, SCENE_MEGABYTES)
+                .and_then(|mut file| file.read_to_end(&mut bytes))
+                .map_err(|error| format!("--scene: cannot read {name}: {error}"))?;
             Scene::parse(&name, &bytes)?
         }
         None => flags.size.map_or_else(Scene::building, Scene::cube),
@@ -79,6 +85,7 @@ fn main() -> ExitCode {
         for reception in &results.receptions {
             summary.add(&format!("path_loss_db[{}]", reception.receiver), reception.path_loss_db);
         }
+        warn(summary, &results.warnings);
         flags.files.write(outcome.rank, &results.receptions, || draw(&model, &results))
     })
 }

@@ -1,9 +1,11 @@
-//! The field in one block: its lattice, sources and probes, and the links that cross its faces.
+//! The field in one block: its lattice, layer, sources and probes, and the links that cross its faces.
 
 use super::Model;
-use super::lattice::{Lattice, fingerprint, nodes, reflect};
+use super::lattice::{LIMIT, Lattice, fingerprint, nodes, reflect};
+use super::layer::Layer;
+use super::probes::Probes;
 use super::scene::{Point, reflection};
-use reverse_runtime::{Shared, reversible};
+use reverse_runtime::{Shared, Tape, reversible};
 use serde::{Deserialize, Serialize};
 use std::fmt;
 
@@ -35,7 +37,7 @@ impl Face {
             neighbour.map_or(model.scene.edges.reflection(), |_| {
                 let mut there = here;
                 there[axis] = if looks_up { here[axis] + 1 } else { here[axis] - 1 };
-                reflection(model.scene.impedance(here), model.scene.impedance(there))
+                reflection(model.impedance(here), model.impedance(there))
             })
         };
         let nodes = Vec::from_iter(nodes(sheet).map(|node| shifted(node, start)));
@@ -74,44 +76,43 @@ impl fmt::Debug for Face {
     }
 }
 
-/// A node at which the strength of the signal is measured.
-#[derive(Clone, Debug, Serialize, Deserialize)]
-pub(super) struct Probe {
-    pub node: Point,
-    /// The sum of the squares of its total voltage. As an integer, it can be subtracted from again.
-    pub squares: u128,
-}
+/// The voltages are checked for room to grow once in this many steps.
+const CHECK_INTERVAL: u64 = 256;
 
 #[derive(Clone, Serialize, Deserialize)]
 pub(super) struct Field {
     model: Shared<Model>,
-    /// The node of the grid that is the lattice's first.
+    /// Where the lattice starts, counted from the outside of the layer.
     pub corner: Point,
     pub lattice: Lattice,
+    /// `None` if none of the layer is in this block.
+    layer: Option<Box<Layer>>,
     /// Nodes of the lattice, with amplitudes in fixed point.
     sources: Vec<(Point, f64)>,
-    pub probes: Vec<Probe>,
+    pub probes: Probes,
     steps: u64,
 }
 
 impl Field {
     pub fn new(model: &Shared<Model>, block: usize) -> Self {
-        let (scene, (corner, size)) = (&model.scene, model.extent(block));
+        let (scene, (corner, size), margin) = (&model.scene, model.extent(block), model.margin());
         let local = |node: Point| {
-            let node: Point = std::array::from_fn(|axis| node[axis].wrapping_sub(corner[axis]));
+            let node: Point = std::array::from_fn(|axis| (node[axis] + margin).wrapping_sub(corner[axis]));
             (0..3).all(|axis| node[axis] < size[axis]).then_some(node)
         };
         let sources = scene.transmitters.iter();
         let sources = sources.filter_map(|source| Some((local(source.node)?, source.amplitude * model.volt)));
+        let (first, cells) = model.share(block);
         let slice =
-            nodes([size[0], size[1], 1]).map(|node| shifted(node, [corner[0], corner[1], model.slice]));
+            nodes([cells[0], cells[1], 1]).map(|node| shifted(node, [first[0], first[1], model.slice]));
         let probes = scene.receivers.iter().map(|receiver| receiver.node).chain(slice).filter_map(local);
         Self {
             model: model.clone(),
             corner,
-            lattice: Lattice::new(size, |node| scene.impedance(shifted(node, corner))),
+            lattice: Lattice::new(size, |node| model.impedance(shifted(node, corner))),
+            layer: (size != cells).then(|| Box::new(Layer::new(&model.layer, scene.size, corner, size))),
             sources: sources.collect(),
-            probes: probes.map(|node| Probe { node, squares: 0 }).collect(),
+            probes: Probes::new(probes.collect()),
             steps: 0,
         }
     }
@@ -120,22 +121,37 @@ impl Field {
 #[reversible]
 impl Field {
     /// Takes one step. It is reversible only as a whole, which no compiler could know.
-    #[reversible(inverse = step_back)]
+    #[reversible(forward = step_ahead, inverse = step_back)]
     pub fn step(&mut self, faces: &[Face; 6]) {
+        self.check_room();
         faces.iter().for_each(|face| face.link(self.lattice.voltages_mut(), 1));
-        self.lattice.advance();
+        match &mut self.layer {
+            Some(layer) => layer.advance(&mut self.lattice),
+            None => self.lattice.advance(|_, _, _| {}),
+        }
         self.transmit(1);
-        self.measure(u128::wrapping_add);
+        self.probes.measure(&self.lattice, self.steps, self.model.scene.period());
         self.steps += 1;
     }
 }
 
 impl Field {
-    fn step_back(&mut self, faces: &[Face; 6]) {
+    fn step_ahead(&mut self, faces: &[Face; 6], tape: &mut Tape) {
+        let memory = self.layer.as_ref().map(|layer| layer.memory.clone());
+        self.step(faces);
+        if let Some(memory) = memory {
+            tape.push(memory);
+        }
+    }
+
+    fn step_back(&mut self, faces: &[Face; 6], tape: &mut Tape) {
         self.steps -= 1;
-        self.measure(u128::wrapping_sub);
+        self.probes.measure_back(&self.lattice, self.steps, self.model.scene.period());
         self.transmit(-1);
-        self.lattice.retreat();
+        match &mut self.layer {
+            Some(layer) => layer.retreat(&mut self.lattice, tape.pop()),
+            None => self.lattice.retreat(),
+        }
         faces.iter().for_each(|face| face.link(self.lattice.voltages_mut(), -1));
     }
 
@@ -145,22 +161,20 @@ impl Field {
         }
     }
 
-    fn measure(&mut self, combine: impl Fn(u128, u128) -> u128) {
-        if self.steps >= self.model.first_measured {
-            for probe in &mut self.probes {
-                let total = u128::from(self.lattice.total(probe.node).unsigned_abs());
-                probe.squares = combine(probe.squares, total * total);
-            }
-        }
+    fn check_room(&self) {
+        let has_room = |voltage: &i64| voltage.abs() < LIMIT as i64 / 8;
+        assert!(
+            !(self.steps + 1).is_multiple_of(CHECK_INTERVAL) || self.lattice.voltages().iter().all(has_room),
+            "the field grows without bound, as in a closed box at resonance, and is about to overflow"
+        );
     }
 }
 
 impl fmt::Debug for Field {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let probes = fingerprint(Vec::from_iter(self.probes.iter().map(|probe| probe.squares)));
         let mut field = f.debug_struct("Field");
-        field.field("steps", &self.steps).field("lattice", &self.lattice).field("probes", &probes);
-        field.finish_non_exhaustive()
+        field.field("steps", &self.steps).field("lattice", &self.lattice).field("layer", &self.layer);
+        field.field("probes", &self.probes).finish_non_exhaustive()
     }
 }
 

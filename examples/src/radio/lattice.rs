@@ -11,6 +11,9 @@ use std::hash::{DefaultHasher, Hash, Hasher};
 /// The sum of a node's voltages must stay below this for [`third`] to be exact.
 pub(super) const LIMIT: f64 = (1_u64 << 51) as f64;
 
+/// The voltages of a row of nodes along x, by side.
+pub type Row<'a> = [&'a mut [i64]; 6];
+
 /// Six partial voltages for each node. Side `2a` looks down axis `a`, and side `2a + 1` up it.
 #[derive(Clone, Serialize, Deserialize)]
 pub struct Lattice {
@@ -84,21 +87,24 @@ impl Lattice {
     }
 
     /// Links all neighbours within the box, then scatters every node, in one pass through memory.
-    pub fn advance(&mut self) {
+    /// In between, `adjust` is given each row with its y and z.
+    pub fn advance(&mut self, mut adjust: impl FnMut(usize, usize, &mut Row<'_>)) {
         for z in 0..self.size[2] {
             self.reflect(z, 1);
             for y in 0..self.size[1] {
                 self.exchange(y, z);
-                self.scatter(y, z);
+                let mut row = self.row(y, z);
+                adjust(y, z, &mut row);
+                scatter(row);
             }
         }
     }
 
-    /// Undoes [`advance`](Self::advance).
+    /// Undoes [`advance`](Self::advance), but for what `adjust` has done.
     pub fn retreat(&mut self) {
         for z in (0..self.size[2]).rev() {
             for y in (0..self.size[1]).rev() {
-                self.scatter(y, z);
+                scatter(self.row(y, z));
                 self.exchange(y, z);
             }
             self.reflect(z, -1);
@@ -134,12 +140,15 @@ impl Lattice {
         }
     }
 
-    fn scatter(&mut self, y: usize, z: usize) {
+    fn row(&mut self, y: usize, z: usize) -> Row<'_> {
         let ([width, depth, _], start) = (self.size, self.line([0, y, z], 0));
         let mut rows = self.voltages[start..].chunks_mut(width * depth).map(|side| &mut side[..width]);
-        let [a, b, c, d, e, f] = std::array::from_fn(|_| rows.next().expect("a layer has six sides"));
-        scatter_row(a, b, c, d, e, f);
+        std::array::from_fn(|_| rows.next().expect("a layer has six sides"))
     }
+}
+
+fn scatter([a, b, c, d, e, f]: Row<'_>) {
+    scatter_row(a, b, c, d, e, f);
 }
 
 /// Separate parameters tell the compiler that the rows do not overlap, so it uses vector instructions.
@@ -151,16 +160,24 @@ fn scatter_row(a: &mut [i64], b: &mut [i64], c: &mut [i64], d: &mut [i64], e: &m
     }
 }
 
-/// A third, rounded to nearest.
-///
-/// Processors have no vector division of integers, so it goes through a float. Near `MAGIC`, floats are
-/// one apart and their bits count up as integers do, which makes each conversion an addition.
+/// A third, rounded to nearest. Processors have no vector division of integers, so it goes through a float.
 #[inline(always)]
-fn third(value: i64) -> i64 {
-    const MAGIC: f64 = 3.0 * LIMIT;
-    const BITS: i64 = MAGIC.to_bits() as i64;
-    let float = f64::from_bits((BITS + value) as u64) - MAGIC;
-    (float * (1.0 / 3.0) + MAGIC).to_bits() as i64 - BITS
+pub(super) fn third(value: i64) -> i64 {
+    to_nearest(to_float(value) * (1.0 / 3.0))
+}
+
+/// Near this, floats are one apart and their bits count up as integers do. That makes each conversion below
+/// [`LIMIT`] an addition, which has a vector instruction.
+const MAGIC: f64 = 3.0 * LIMIT;
+
+#[inline(always)]
+pub(super) fn to_float(value: i64) -> f64 {
+    f64::from_bits((MAGIC.to_bits() as i64 + value) as u64) - MAGIC
+}
+
+#[inline(always)]
+pub(super) fn to_nearest(value: f64) -> i64 {
+    (value + MAGIC).to_bits() as i64 - MAGIC.to_bits() as i64
 }
 
 /// The reflected part of a difference of voltages. Rounding towards zero keeps it odd, so that both

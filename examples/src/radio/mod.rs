@@ -4,17 +4,20 @@
 //! A process owns a block of the grid. It steps at whole times, and at half times its neighbours hear
 //! which voltages on its faces have moved by at least a threshold.
 //!
-//! It shows a hand-written inverse within generated code. A step rewrites megabytes and logs none of them,
-//! because the kernel can run backwards. Messages carry changes and not values, so that taking one in is an
-//! integer addition, which needs no log either.
+//! It shows a hand-written inverse within generated code. A step rewrites megabytes and logs only what the
+//! absorbing layer forgets, because the kernel can run backwards. Messages carry changes and not values, so that
+//! taking one in is an integer addition, which needs no log either.
 
 mod field;
 pub mod lattice;
+mod layer;
 mod model;
 mod picture;
+mod probes;
 mod results;
 pub mod scene;
 mod scene_file;
+mod validity;
 
 pub use model::{Model, Parameters};
 pub use picture::draw;
@@ -60,7 +63,7 @@ impl Block {
         Self { field, faces, threshold, messages_sent: 0, values_sent: 0 }
     }
 
-    /// The node of the grid at which it starts, and its voltages after the last scattering.
+    /// Where it starts, counted from the outside of any absorbing layer, and its voltages after the last scattering.
     pub fn lattice(&self) -> (scene::Point, &lattice::Lattice) {
         (self.field.corner, &self.field.lattice)
     }

@@ -1,7 +1,8 @@
-//! Path loss, from the voltages that the probes have summed.
+//! Path loss, from the amplitudes that the probes have measured.
 
-use super::field::shifted;
-use super::scene::{Point, Receiver};
+use super::probes::Window;
+use super::scene::{Point, Receiver, distance};
+use super::validity::{Reading, warnings};
 use super::{Block, Model};
 use reverse_runtime::{Error, Outcome};
 use serde::Serialize;
@@ -12,6 +13,7 @@ use std::f64::consts::{PI, TAU};
 #[derive(Clone, Debug, Serialize)]
 pub struct Reception {
     /// The receiver's name.
+    #[serde(serialize_with = "crate::study::as_text")]
     pub receiver: String,
     /// The middle of its cell along x, in metres.
     pub x: f32,
@@ -36,6 +38,8 @@ pub struct Results {
     pub messages_sent: u64,
     /// The voltages in them that had moved far enough.
     pub values_sent: u64,
+    /// Why some path losses cannot be trusted.
+    pub warnings: Vec<String>,
     /// The path loss at each probe that the signal has reached.
     pub(super) losses: HashMap<Point, f64>,
 }
@@ -49,21 +53,30 @@ impl Results {
         let peak_per_volt = 18.0 * (TAU / scene.period()).sin() / scene.wavelength * model.volt;
         let sources = scene.transmitters.iter();
         let sent = sources.map(|source| source.amplitude.powi(2) / scene.impedance(source.node)).sum::<f64>();
-        let sent = sent * peak_per_volt.powi(2) / 2.0 * (model.steps - model.first_measured) as f64;
+        let sent = sent * peak_per_volt.powi(2);
 
+        let windows = Window::last_third(model.steps, scene.period());
         let blocks = outcome.gather(|Block { field, messages_sent, values_sent, .. }| {
-            let probes = field.probes.iter().filter(|probe| probe.squares > 0);
-            let probes = probes.map(|probe| (shifted(probe.node, field.corner), probe.squares as f64));
-            (Vec::from_iter(probes), *messages_sent, *values_sent)
+            let [whole, first, second] = windows.each_ref().map(|window| field.probes.amplitudes(window));
+            let readings = field.probes.nodes.iter().enumerate().map(|(probe, node)| {
+                let node: Point =
+                    std::array::from_fn(|axis| node[axis] + field.corner[axis] - model.margin());
+                (node, Reading { peak: whole[probe].norm(), drift: (second[probe] - first[probe]).norm() })
+            });
+            (
+                Vec::from_iter(readings.filter(|(_, reading)| reading.peak.is_normal())),
+                *messages_sent,
+                *values_sent,
+            )
         })?;
-        let mut losses = HashMap::new();
-        for &(node, squares) in blocks.iter().flat_map(|(probes, ..)| probes) {
-            losses.insert(node, 10.0 * (sent / (squares / scene.impedance(node))).log10());
-        }
+        let readings = HashMap::from_iter(blocks.iter().flat_map(|(readings, ..)| readings).copied());
+        let loss = |(&node, reading): (&Point, &Reading)| {
+            (node, 10.0 * (sent * scene.impedance(node) / reading.peak.powi(2)).log10())
+        };
+        let losses: HashMap<_, _> = readings.iter().map(loss).collect();
         let reception = |&Receiver { ref name, node }: &Receiver| {
-            let squared = |to: Point| (0..3).map(|axis| (node[axis].abs_diff(to[axis]) as f64).powi(2)).sum();
-            let squares = scene.transmitters.iter().map(|source| squared(source.node));
-            let cells = squares.fold(f64::INFINITY, f64::min).sqrt();
+            let distances = scene.transmitters.iter().map(|source| distance(source.node, node));
+            let cells = distances.fold(f64::INFINITY, f64::min);
             let [x, y, z] = scene.position(node).map(|metres| metres as f32);
             Reception {
                 receiver: name.clone(),
@@ -80,6 +93,7 @@ impl Results {
             receptions: scene.receivers.iter().map(reception).collect(),
             messages_sent: blocks.iter().map(|(_, messages, _)| messages).sum(),
             values_sent: blocks.iter().map(|(.., values)| values).sum(),
+            warnings: warnings(model, windows[0].steps.start, &readings),
             losses,
         })
     }

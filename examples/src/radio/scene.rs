@@ -30,23 +30,23 @@ pub struct Scene {
 }
 
 /// What the outside of the grid does to a wave.
-#[derive(Clone, Copy, Debug, Default, Serialize, Deserialize)]
-#[serde(rename_all = "lowercase")]
+#[derive(Clone, Copy, Debug, Serialize, Deserialize)]
 pub enum Edges {
-    /// It swallows a wave that meets it head-on, and most of one that meets it at an angle.
-    #[default]
+    /// It swallows a wave from any angle, in a layer of further cells. Scene files call this `absorbing`.
+    Open,
+    /// It swallows a wave that meets it about head-on, at no cost. That is enough for [`Scene::cube`].
     Absorbing,
     /// It is a perfect conductor.
     Reflecting,
 }
 
 impl Edges {
-    /// The share of a voltage that comes back along a line that ends at the edge.
+    /// The share of a voltage that comes back along a line that ends at the edge, or beyond the layer.
     pub fn reflection(self) -> f64 {
         match self {
             // A wave in the grid has 1/√3 of the impedance of one line.
             Self::Absorbing => reflection(3_f64.sqrt(), 1.0),
-            Self::Reflecting => -1.0,
+            Self::Open | Self::Reflecting => -1.0,
         }
     }
 }
@@ -116,16 +116,30 @@ impl Scene {
         (phase.min(3.0 * TAU) / 12.0).sin().powi(2) * phase.sin()
     }
 
-    /// Enough steps for the signal to fade in and cross the grid four times.
+    /// The steps after which the signal is at full strength `cells` from its transmitter.
+    pub fn arrival(&self, cells: f64) -> f64 {
+        3.0 * self.period() + 3_f64.sqrt() * cells
+    }
+
+    /// The length of the grid's diagonal, in cells.
+    pub fn diagonal(&self) -> f64 {
+        distance([0; 3], self.size)
+    }
+
+    /// Enough steps for the signal to cross the grid four times, and twice before it is measured.
     pub fn settling_steps(&self) -> f64 {
-        let diagonal = self.size.iter().map(|&cells| (cells as f64).powi(2)).sum::<f64>().sqrt();
-        (3.0 * self.period() + 4.0 * 3_f64.sqrt() * diagonal).ceil()
+        self.arrival(4.0 * self.diagonal()).max(1.8 * self.arrival(2.0 * self.diagonal())).ceil()
     }
 
     /// The middle of a node's cell, in metres.
     pub fn position(&self, node: Point) -> [f64; 3] {
         node.map(|at| (at as f64 + 0.5) * self.cell_size)
     }
+}
+
+/// The distance between two nodes, in cells.
+pub fn distance(from: Point, to: Point) -> f64 {
+    (0..3).map(|axis| (from[axis].abs_diff(to[axis]) as f64).powi(2)).sum::<f64>().sqrt()
 }
 
 /// The cell that holds a coordinate in metres, if one of the `cells` along its axis does.

@@ -2,9 +2,10 @@
 
 use super::scene::{AIR, Edges, Point, Receiver, Scene, Solid, Transmitter, cell_at};
 use serde::Deserialize;
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 use std::fmt::Display;
 use toml::Spanned;
+use toml::de::{DeTable, DeValue, Deserializer};
 
 /// The speed of light in metres per microsecond.
 const LIGHT: f64 = 299.792_458;
@@ -31,8 +32,7 @@ struct File {
 struct Grid {
     size: Spanned<Vec<usize>>,
     cell_size: Spanned<f64>,
-    #[serde(default)]
-    edges: Edges,
+    edges: Option<Spanned<String>>,
 }
 
 #[derive(Deserialize)]
@@ -75,13 +75,43 @@ impl Scene {
     pub fn parse(name: &str, bytes: &[u8]) -> Result<Self, String> {
         let text = decode(bytes).map_err(|line| format!("{name}, line {line}: save the file as UTF-8"))?;
         let source = Source { name, text: &text };
-        let file: File = toml::from_str(&text).map_err(|error| {
+        let file = DeTable::parse(&text).and_then(|mut table| {
+            lower_keys(table.get_mut(), false);
+            File::deserialize(Deserializer::from(table))
+        });
+        let file = file.map_err(|error| {
             let message = error.message().replace("expected f64", "expected a number");
             let message = message.replace("expected usize", "expected a whole number");
             format!("{}: {message}", source.place(error.span().map_or(0, |span| span.start)))
         })?;
         source.scene(&file)
     }
+}
+
+/// Puts keywords in lower case. One that is given twice stays as it is, and is refused as unknown.
+fn lower_keys(table: &mut DeTable<'_>, are_names: bool) {
+    for key in Vec::from_iter(table.keys().cloned()) {
+        let lower = Spanned::new(key.span(), key.get_ref().to_lowercase().into());
+        let Some(mut value) = table.remove(&key) else { continue };
+        let holds_names = !are_names && lower.get_ref() == "materials";
+        match value.get_mut() {
+            DeValue::Table(inner) => lower_keys(inner, holds_names),
+            DeValue::Array(entries) => {
+                for entry in entries.iter_mut() {
+                    if let DeValue::Table(inner) = entry.get_mut() {
+                        lower_keys(inner, false);
+                    }
+                }
+            }
+            _ => {}
+        }
+        table.insert(if are_names || table.contains_key(&lower) { key } else { lower }, value);
+    }
+}
+
+/// Whether two words differ at most in case and in the spaces around them.
+fn is_alike(one: &str, other: &str) -> bool {
+    one.trim().to_lowercase() == other.trim().to_lowercase()
 }
 
 /// The text of a file, or the first line that is not Unicode.
@@ -157,8 +187,9 @@ impl Source<'_> {
         if scene.transmitters.is_empty() {
             return self.refuse(&file.transmitters, "a scene needs a transmitter");
         }
+        let mut names = BTreeSet::new();
         for ReceiverEntry { name, position } in &file.receivers {
-            if scene.receivers.iter().any(|other| other.name == *name.get_ref()) {
+            if !names.insert(name.get_ref()) {
                 return self.refuse(name, format!("there is already a receiver named `{name}`"));
             }
             let node = self.node(&scene, "the receiver", position)?;
@@ -183,8 +214,16 @@ impl Source<'_> {
         } else if wavelength > 1e5 {
             return self.refuse(frequency_mhz, "a wavelength is over 100000 cells: is the frequency in MHz?");
         }
+        let edges = match &grid.edges {
+            Some(word) if is_alike(word.get_ref(), "reflecting") => Edges::Reflecting,
+            Some(word) if !is_alike(word.get_ref(), "absorbing") => {
+                return self
+                    .refuse(word, format!("unknown edges `{word}`, expected `absorbing` or `reflecting`"));
+            }
+            _ => Edges::Open,
+        };
         let (boxes, transmitters, receivers) = Default::default();
-        Ok(Scene { size, cell_size, wavelength, edges: grid.edges, boxes, transmitters, receivers })
+        Ok(Scene { size, cell_size, wavelength, edges, boxes, transmitters, receivers })
     }
 
     fn node(&self, scene: &Scene, what: &str, position: &Position) -> Result<Point, String> {
@@ -207,7 +246,9 @@ impl Source<'_> {
         impedances: &BTreeMap<&str, f64>,
     ) -> Result<Solid, String> {
         let BoxEntry { material, from, to } = entry;
-        let Some(&impedance) = impedances.get(material.get_ref().as_str()) else {
+        let alike = Vec::from_iter(impedances.iter().filter(|(name, _)| is_alike(name, material.get_ref())));
+        let sole = (alike.len() == 1).then(|| alike[0].1);
+        let Some(&impedance) = impedances.get(material.get_ref().as_str()).or(sole) else {
             let known = Vec::from_iter(impedances.keys().copied()).join("`, `");
             return self
                 .refuse(material, format!("unknown material `{material}`, expected one of `{known}`"));
