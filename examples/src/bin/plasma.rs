@@ -2,7 +2,7 @@
 
 use reverse_examples::flags::{count, not_negative, positive};
 use reverse_examples::plasma::{History, Parameters, Shock, draw, jump, stepped, table};
-use reverse_examples::study::{Files, check_memory, finite_end};
+use reverse_examples::study::{Files, check_memory, finite_end, warn};
 use reverse_runtime::cli::{Cli, Summary, clap};
 use std::process::ExitCode;
 
@@ -108,11 +108,13 @@ fn main() -> ExitCode {
         summary.add("wake_ups", outcome.reduce(|cell| cell.wake_ups, |a, b| a + b)?);
         add_shock(summary, "", events.shock(&parameters));
         add_shock(summary, "rankine_hugoniot_", jump::fast_shock(&parameters));
+        warn(summary, events.warning(&parameters));
         if outcome.rank > 0 || !flags.compare && !flags.files.are_wanted() {
             return Ok(());
         }
         let stepped = stepped::solve(&parameters, &events);
         add_shock(summary, "stepped_", stepped.shock(&parameters));
+        warn(summary, stepped.warning(&parameters).map(|warning| format!("by time steps, {warning}")));
         summary.add("field_difference", events.last.field_difference(&stepped.last));
         let (events, stepped) = (&events.last, &stepped.last);
         flags

@@ -7,10 +7,14 @@ use super::{Fluid, Ion, Parameters, Sample};
 use num_complex::Complex64;
 use reverse_runtime::{Context, PriorityQueue, Process, Shared, reversible};
 use serde::{Deserialize, Serialize};
+use std::collections::VecDeque;
 use std::ops::Range;
 
 /// The priority of news, which a `SendIon` at the same time must already have.
 const NEWS: i32 = 1;
+/// A cell notes its state at this many marks in each doubling of time. It keeps those of the last doubling,
+/// which cover the second half of the run wherever that ends.
+const MARKS: usize = 4;
 
 /// What happens in a cell.
 #[derive(Clone, Debug, Serialize, Deserialize)]
@@ -41,8 +45,9 @@ pub struct Cell {
     next_update: f64,
     /// The times that its ions have been woken.
     pub wake_ups: u64,
-    /// Its state at the last update in the first half of the run.
-    pub(super) halfway: Sample,
+    /// Its states at the last few marks, the oldest first.
+    pub(super) earlier: VecDeque<Sample>,
+    next_mark: f64,
     /// Its state at the last update.
     pub(super) latest: Sample,
 }
@@ -50,7 +55,6 @@ pub struct Cell {
 impl Cell {
     pub(super) fn new(parameters: &Shared<Parameters>, id: usize) -> Self {
         let (cell, magnetic) = (id as f64, parameters.upstream_field());
-        let sample = Sample::new(0.0, 1.0, magnetic);
         Self {
             parameters: parameters.clone(),
             extent: cell * parameters.cell_size..(cell + 1.0) * parameters.cell_size,
@@ -62,8 +66,9 @@ impl Cell {
             neighbours: [cell - 1.0, cell + 1.0].map(|cell| Fluid::upstream(parameters, cell, 0.0)),
             next_update: 0.0,
             wake_ups: 0,
-            halfway: sample,
-            latest: sample,
+            earlier: VecDeque::new(),
+            next_mark: 16.0 * parameters.lookahead,
+            latest: Sample::new(0.0, 1.0, magnetic),
         }
     }
 
@@ -115,10 +120,14 @@ impl Cell {
         );
         self.earlier_potential = smoothed([self.earlier_potential, self.fluid.potential, fluid.potential]);
         self.fluid = fluid;
-        self.latest = Sample::new(now, moments.0, fields.magnetic);
-        if now <= parameters.end / 2.0 {
-            self.halfway = self.latest;
+        if self.latest.time >= self.next_mark {
+            self.next_mark *= (1.0 / MARKS as f64).exp2();
+            self.earlier.push_back(self.latest);
+            if self.earlier.len() > MARKS + 1 {
+                self.earlier.pop_front();
+            }
         }
+        self.latest = Sample::new(now, moments.0, fields.magnetic);
 
         if id > 0 {
             ctx.send_with_priority(id - 1, parameters.lookahead, NEWS, Event::Notify(fluid));

@@ -11,6 +11,7 @@ mod fluid;
 pub mod jump;
 mod orbit;
 mod results;
+mod shock;
 pub mod stepped;
 mod upstream;
 mod vector;
@@ -18,7 +19,8 @@ mod vector;
 pub use cell::{Cell, Event};
 pub use fluid::Fluid;
 pub use orbit::Ion;
-pub use results::{History, Profile, Sample, Shock, draw, table};
+pub use results::{History, Profile, Sample, draw, table};
+pub use shock::Shock;
 
 use reverse_runtime::{Placement, Shared, Simulation};
 use serde::{Deserialize, Serialize};
@@ -55,7 +57,8 @@ pub struct Parameters {
     pub lookahead: f64,
     /// A cell's ions are woken when its fields have changed by more than this.
     pub tolerance: f64,
-    /// The end of the run.
+    /// The end of the run. No cell reads it, and a checkpoint leaves it out, so that a resumed run may go further.
+    #[serde(skip)]
     pub end: f64,
 }
 
@@ -103,14 +106,14 @@ impl Parameters {
     /// A lookahead that keeps the fields stable, by a rule of thumb.
     pub fn usual_lookahead(&self) -> f64 {
         // Fields that act late feed waves behind the shock, as a negative resistivity would. Ions damp
-        // them a little even where the real resistivity does not.
+        // them a little even where the real resistivity does not. More than 0.1 of that buys no more.
         let along = self.upstream_field().x;
         let stiffness = jump::fast_shock(self)
             .map_or(1.0, |shock| (shock.field.powi(2) - along * along) / shock.compression);
         Self::PAPER
             .lookahead
             .min(0.65 * self.longest_lookahead())
-            .min(1.2 * self.resistivity.max(0.03) / stiffness)
+            .min(1.2 * self.resistivity.clamp(0.03, 0.1) / stiffness)
     }
 
     /// About the most memory that a run takes, in bytes.

@@ -1,26 +1,23 @@
-//! Profiles along the grid, and the shock that they show.
+//! Profiles along the grid, and their table and picture.
 
 use super::vector::Vector;
-use super::{Cell, Parameters};
+use super::{Cell, Parameters, Shock};
 use crate::study::Result;
 use crate::study::plot::{Curve, MODEL, Panel, SECOND, THEORY, panels};
 use reverse_runtime::Outcome;
 use serde::{Deserialize, Serialize};
 use std::ops::Range;
 
-/// The part of the shocked plasma in which its state is measured, from the shock (0) to the piston (1).
-/// It keeps clear of the shock's ramp and of the slow shock.
-const PLATEAU: Range<f64> = 0.1..0.4;
 /// The cells over which a density is averaged in the picture.
 const SMOOTHING: usize = 5;
 
 /// The state of a cell at one time.
 #[derive(Clone, Copy, Debug, Serialize, Deserialize)]
 pub struct Sample {
-    time: f64,
+    pub(super) time: f64,
     /// The density of ions.
     pub density: f64,
-    magnetic: Vector,
+    pub(super) magnetic: Vector,
 }
 
 impl Sample {
@@ -43,27 +40,8 @@ impl Profile {
         self.0[0].time
     }
 
-    fn mean(&self, cells: Range<usize>, value: impl Fn(&Sample) -> f64) -> f64 {
+    pub(super) fn mean(&self, cells: Range<usize>, value: impl Fn(&Sample) -> f64) -> f64 {
         self.0[cells.clone()].iter().map(value).sum::<f64>() / cells.len() as f64
-    }
-
-    fn plateau(&self, front: usize) -> Range<usize> {
-        let at = |share: f64| front + (share * (self.0.len() - front) as f64).round() as usize;
-        at(PLATEAU.start)..at(PLATEAU.end)
-    }
-
-    /// The first cell behind the shock: where a step from 1 to the plateau fits the density best.
-    fn front(&self) -> usize {
-        let step_across = |level: f64| {
-            let (mut excess, mut best) = (0.0, (0.0, self.0.len()));
-            for (cell, sample) in self.0.iter().enumerate().rev() {
-                excess += sample.density - level;
-                best = if excess > best.0 { (excess, cell) } else { best };
-            }
-            best.1
-        };
-        let level = |front| (1.0 + self.mean(self.plateau(front), |sample| sample.density)) / 2.0;
-        (0..3).fold(step_across(1.1), |front, _| step_across(level(front)))
     }
 
     /// The root mean square of the relative difference in field strength from another profile, from a
@@ -77,22 +55,11 @@ impl Profile {
     }
 }
 
-/// A fast shock.
-#[derive(Clone, Copy, Debug)]
-pub struct Shock {
-    /// Its speed away from the piston.
-    pub speed: f64,
-    /// The density behind it.
-    pub compression: f64,
-    /// The strength of the magnetic field behind it.
-    pub field: f64,
-}
-
-/// Two profiles of a run, enough to tell the speed of its shock.
+/// Profiles of a run, enough to tell the speed of its shock.
 #[derive(Clone, Debug)]
 pub struct History {
-    /// The profile halfway through.
-    pub halfway: Profile,
+    /// Those from about the second half of the run, the oldest first.
+    pub earlier: Vec<Profile>,
     /// The profile at the end.
     pub last: Profile,
 }
@@ -100,20 +67,10 @@ pub struct History {
 impl History {
     /// Collects the final states of a run.
     pub fn new(outcome: &Outcome<Cell>) -> Result<Self> {
-        let (halfway, last) = outcome.gather(|cell| (cell.halfway, cell.latest))?.into_iter().unzip();
-        Ok(Self { halfway: Profile(halfway), last: Profile(last) })
-    }
-
-    /// The shock, or `None` if it has not yet come away from the piston, or has reached the far end.
-    pub fn shock(&self, parameters: &Parameters) -> Option<Shock> {
-        let Self { halfway, last } = self;
-        let (before, front) = (halfway.front(), last.front());
-        let plateau = last.plateau(front);
-        (plateau.len() >= 5 && (5..before).contains(&front)).then(|| Shock {
-            speed: (before - front) as f64 * parameters.cell_size / (last.time() - halfway.time()),
-            compression: last.mean(plateau.clone(), |sample| sample.density),
-            field: last.mean(plateau, Sample::field),
-        })
+        let cells = outcome.gather(|cell| (cell.earlier.clone(), cell.latest))?;
+        let profile = |mark: usize| Profile(cells.iter().map(|(earlier, _)| earlier[mark]).collect());
+        let earlier = (0..cells[0].0.len()).map(profile).collect();
+        Ok(Self { earlier, last: Profile(cells.iter().map(|&(_, latest)| latest).collect()) })
     }
 }
 

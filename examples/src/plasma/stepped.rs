@@ -14,8 +14,8 @@ const STEP: f64 = 0.125;
 /// Runs the scenario, and samples it at the times at which `like` was sampled.
 pub fn solve(parameters: &Parameters, like: &History) -> History {
     let mut solver = Solver::new(parameters);
-    let halfway = solver.run_until(like.halfway.time());
-    History { halfway, last: solver.run_until(like.last.time()) }
+    let earlier = like.earlier.iter().map(|profile| solver.run_until(profile.time())).collect();
+    History { earlier, last: solver.run_until(like.last.time()) }
 }
 
 struct Solver<'a> {
