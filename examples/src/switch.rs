@@ -7,6 +7,7 @@
 
 use reverse_runtime::{Context, Error, Outcome, Process, Simulation, reversible};
 use serde::{Deserialize, Serialize};
+use std::f64::consts::PI;
 
 /// The parameters of the model.
 #[derive(Clone, Copy, Debug, Serialize, Deserialize)]
@@ -26,9 +27,26 @@ pub struct Parameters {
 impl Parameters {
     /// The model, with processes of any type that wraps a [`Switch`].
     pub fn simulation<P: Process<Event = Event> + From<Switch>>(self) -> Simulation<'static, P> {
-        Simulation::new(self.switches, move |_| Switch::new(self).into())
+        self.counting_from(0.0)
+    }
+
+    /// The same, with nothing counted before `warm_up`. A run that ends earlier counts everything.
+    pub fn counting_from<P: Process<Event = Event> + From<Switch>>(
+        self,
+        warm_up: f64,
+    ) -> Simulation<'static, P> {
+        Simulation::new(self.switches, move |_| Switch::new(self, warm_up).into())
             .lookahead(self.link_delay)
             .distributable()
+    }
+
+    /// About the time after which a queue has forgotten that it started empty.
+    pub fn settling_time(&self) -> f64 {
+        let (arrivals, services, places) = (self.arrival_rate, self.service_rate, self.buffer as f64);
+        // It must first reach the top, by drift or by chance. Then its slowest mode must fade.
+        let filling = (places / (arrivals - services).abs()).min(places * places / (arrivals + services));
+        let fading = arrivals + services - 2.0 * (arrivals * services).sqrt() * (PI / (places + 1.0)).cos();
+        (self.link_delay + 1.5 * filling + 3.0 / fading).min(f64::MAX)
     }
 
     /// The share of packets that an M/M/1/B queue loses in the long run.
@@ -48,6 +66,8 @@ pub enum Event {
     Arrival,
     /// The packet in service leaves.
     Departure,
+    /// The warm-up is over, and counting starts again.
+    Reset,
 }
 
 /// A switch and its source.
@@ -55,6 +75,7 @@ pub enum Event {
 pub struct Switch {
     /// The parameters.
     pub parameters: Parameters,
+    warm_up: f64,
     /// The packets that it holds.
     pub qlen: usize,
     /// How many packets have joined at each place in the queue.
@@ -64,8 +85,8 @@ pub struct Switch {
 }
 
 impl Switch {
-    fn new(parameters: Parameters) -> Self {
-        Self { parameters, qlen: 0, delays: vec![0; parameters.buffer + 1], lost: 0 }
+    fn new(parameters: Parameters, warm_up: f64) -> Self {
+        Self { parameters, warm_up, qlen: 0, delays: vec![0; parameters.buffer + 1], lost: 0 }
     }
 
     /// Sends a packet to a random switch, and schedules the next.
@@ -94,6 +115,9 @@ impl Process for Switch {
 
     fn start(&mut self, ctx: &mut Context<Event>) {
         self.await_emission(ctx);
+        if self.warm_up > 0.0 {
+            ctx.send(ctx.id(), self.warm_up, Event::Reset);
+        }
     }
 
     fn handle(&mut self, event: &Event, ctx: &mut Context<Event>) {
@@ -116,11 +140,15 @@ impl Process for Switch {
                     self.serve(ctx);
                 }
             }
+            Event::Reset => {
+                self.delays.fill(0);
+                self.lost = 0;
+            }
         }
     }
 }
 
-/// The packets that have arrived at all switches, and those of them that were lost.
+/// The packets that have arrived at all switches since the warm-up, and those of them that were lost.
 pub fn arrived_and_lost(outcome: &Outcome<Switch>) -> Result<(u64, u64), Error> {
     let counts = |switch: &Switch| (switch.delays.iter().sum::<u64>() + switch.lost, switch.lost);
     let sums = outcome.reduce(counts, |a, b| (a.0 + b.0, a.1 + b.1))?;

@@ -132,6 +132,7 @@ impl ByHand for Switch {
             }
             Event::Arrival => self.lost -= 1,
             Event::Departure => self.qlen += 1,
+            Event::Reset => unreachable!("the benchmark has no warm-up"),
         }
     }
 }

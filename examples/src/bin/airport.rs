@@ -32,10 +32,18 @@ fn main() -> ExitCode {
     let (cli, Flags { airports, arrivals, runway_time, ground_time, flight_time, trace }) = Cli::parse();
     let parameters = Parameters { airports, arrivals, runway_time, ground_time, flight_time, trace };
     cli.run(parameters.simulation().end(5000.0), |outcome, summary| {
-        let airports = outcome.gather(|airport| (airport.landings, airport.time_in_the_air))?;
-        let landings: u64 = airports.iter().map(|(landings, _)| landings).sum();
-        let time_in_the_air: f64 = airports.iter().map(|(_, time)| time).sum();
+        let airports = outcome.gather(|airport| (airport.landings, airport.time_in_the_air, airport.in_the_air))?;
+        let landings: u64 = airports.iter().map(|(landings, ..)| landings).sum();
+        let time_in_the_air: f64 = airports.iter().map(|(_, time, _)| time).sum();
         summary.add("landings", landings).add("mean_time_to_land", time_in_the_air / landings as f64);
+        // Their time so far is in the sum, but their landings are not in the count.
+        let circling: u64 = airports.iter().map(|&(.., aircraft)| u64::from(aircraft)).sum();
+        if landings == 0 || 20 * circling > landings {
+            summary.warn(format!(
+                "{circling} aircraft had yet to land, beside {landings} that had, which skews the mean time to \
+                 land: raise --end"
+            ));
+        }
         Ok(())
     })
 }

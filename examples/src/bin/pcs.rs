@@ -2,7 +2,7 @@
 
 use reverse_examples::flags::{count, not_negative, positive};
 use reverse_examples::pcs::{Parameters, Results, draw};
-use reverse_examples::study::{Files, Span, check_memory};
+use reverse_examples::study::{Files, Span, check_memory, warn};
 use reverse_runtime::cli::{Cli, clap};
 use std::process::ExitCode;
 
@@ -72,10 +72,15 @@ fn main() -> ExitCode {
             .add("handoffs", results.handoffs)
             .add("handoff_drop_probability", results.handoff_drop_probability)
             .add("engset_blocking", results.engset_blocking);
+        span.report(summary, results.warm_up);
+        warn(summary, &results.warnings);
         let mut runs = vec![results];
         for call_gap in sweep {
-            let parameters = Parameters { call_gap, ..parameters };
-            runs.push(Results::new(&parameters, &cli.simulate(parameters.simulation().end(span.end))?)?);
+            let parameters = Parameters { call_gap, warm_up: runs[0].warm_up, ..parameters };
+            let results = Results::new(&parameters, &cli.simulate(parameters.simulation().end(span.end))?)?;
+            let news = results.warnings.iter().filter(|warning| !runs[0].warnings.contains(warning));
+            warn(summary, news.map(|warning| format!("at --call-gap={call_gap}, {warning}")));
+            runs.push(results);
         }
         runs.sort_by(|a, b| a.offered_erlangs.total_cmp(&b.offered_erlangs));
         flags.files.write(outcome.rank, &runs, || draw(&parameters, &runs))

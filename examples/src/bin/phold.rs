@@ -56,13 +56,15 @@ fn main() -> ExitCode {
             flags.mean, flags.lookahead
         ));
     }
+    let processes = flags.lps.unwrap_or(flags.nlp.saturating_mul(cli.threads()).saturating_mul(cli.ranks()));
     let parameters = Parameters {
-        processes: flags.lps.unwrap_or(flags.nlp.saturating_mul(cli.threads()).saturating_mul(cli.ranks())),
+        processes,
         start_events: flags.start_events,
         remote: flags.remote,
         lookahead: flags.lookahead,
         mean: flags.mean,
-        stagger: if flags.stagger { (cli.end().unwrap_or(END) as usize).max(1) } else { 1 },
+        // An end beyond the last process changes nothing, so a resumed run may go further.
+        stagger: if flags.stagger { (cli.end().unwrap_or(END) as usize).clamp(1, processes) } else { 1 },
         work: flags.work,
     };
     let Some(topology) = flags.topology else {

@@ -1,7 +1,7 @@
 //! The command line of [`reverse_examples::torus`].
 
 use reverse_examples::flags::{not_negative, positive};
-use reverse_examples::study::{Files, Span, check_memory};
+use reverse_examples::study::{Files, Span, check_memory, warn};
 use reverse_examples::torus::{Parameters, Results, Shape, draw};
 use reverse_runtime::cli::{Cli, clap};
 use std::process::ExitCode;
@@ -58,7 +58,8 @@ fn load(text: &str) -> Result<f64, &'static str> {
 
 fn main() -> ExitCode {
     let (cli, flags) = Cli::parse::<Flags>();
-    let Span { warm_up, end } = Span::new(&cli, END, flags.warm_up);
+    let span = Span::new(&cli, END, flags.warm_up);
+    let Span { warm_up, end, .. } = span;
     let parameters = Parameters {
         shape: flags.shape,
         load: flags.load,
@@ -94,10 +95,14 @@ fn main() -> ExitCode {
             .add("longest_latency_ns", results.longest_latency_ns)
             .add("zero_load_latency_ns", results.zero_load_latency_ns)
             .add("packets_in_flight", results.packets_in_flight);
+        span.report(summary, results.warm_up);
+        warn(summary, results.warning);
         let mut runs = vec![results];
         for load in sweep {
-            let parameters = Parameters { load, ..parameters.clone() };
-            runs.push(Results::new(&parameters, &cli.simulate(parameters.simulation().end(end))?, end)?);
+            let parameters = Parameters { load, warm_up: runs[0].warm_up, ..parameters.clone() };
+            let results = Results::new(&parameters, &cli.simulate(parameters.simulation().end(end))?, end)?;
+            warn(summary, results.warning.map(|warning| format!("at --load={load}, {warning}")));
+            runs.push(results);
         }
         runs.sort_by(|a, b| a.offered_load.total_cmp(&b.offered_load));
         flags.files.write(outcome.rank, &runs, || draw(&parameters, &runs))

@@ -30,6 +30,10 @@ pub struct Parameters {
     /// The time that it takes to change cells.
     pub handoff_time: f64,
     /// Nothing is counted before this time, while the idle network fills up.
+    ///
+    /// It follows from the end by default, and a resumed run may go further. So a checkpoint leaves it out, and
+    /// has the copy that each cell makes when it starts.
+    #[serde(skip)]
     pub warm_up: f64,
 }
 
@@ -39,8 +43,13 @@ impl Parameters {
         let rows = (1..=self.cells.isqrt()).rfind(|&rows| self.cells.is_multiple_of(rows)).unwrap_or(1);
         let columns = self.cells / rows;
         let parameters = Shared::new(*self);
-        let cell =
-            move |_| Cell { parameters: parameters.clone(), columns, busy: 0, counts: Counts::default() };
+        let cell = move |_| Cell {
+            parameters: parameters.clone(),
+            columns,
+            warm_up: 0.0,
+            busy: 0,
+            counts: Counts::default(),
+        };
         Simulation::new(self.cells, cell).lookahead(self.handoff_time).distributable().checkpointable()
     }
 
@@ -94,6 +103,7 @@ pub struct Cell {
     parameters: Shared<Parameters>,
     /// The width of the torus, which is as near to a square as the number of cells allows.
     columns: usize,
+    warm_up: f64,
     /// The channels in use.
     pub busy: u32,
     /// Its statistics.
@@ -138,6 +148,7 @@ impl Process for Cell {
     type Event = Phone;
 
     fn start(&mut self, ctx: &mut Context<Phone>) {
+        self.warm_up = self.parameters.warm_up;
         for _ in 0..self.parameters.phones {
             self.schedule(false, self.time_to_leave(ctx), ctx);
         }
@@ -145,7 +156,7 @@ impl Process for Cell {
 
     fn handle(&mut self, event: &Phone, ctx: &mut Context<Phone>) {
         let has_room = self.busy < self.parameters.channels;
-        let is_counted = ctx.now() >= self.parameters.warm_up;
+        let is_counted = ctx.now() >= self.warm_up;
         match *event {
             Phone::Dials { leaves_at } => {
                 if has_room {

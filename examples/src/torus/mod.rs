@@ -41,6 +41,10 @@ pub struct Parameters {
     /// The messages after which a terminal falls silent.
     pub messages: u64,
     /// What arrives before this time is left out of latency and throughput.
+    ///
+    /// It follows from the end by default, and a resumed run may go further. So a checkpoint leaves it out, and
+    /// has the copy that each terminal makes when it starts.
+    #[serde(skip)]
     pub warm_up: f64,
 }
 

@@ -2,7 +2,7 @@
 
 use super::{Node, Parameters, Statistics};
 use crate::study::plot::{Curve, MODEL, Panel, THEORY, panels};
-use crate::study::{Result, share};
+use crate::study::{FEWEST_SAMPLES, Result, share};
 use reverse_runtime::Outcome;
 use serde::Serialize;
 
@@ -29,6 +29,12 @@ pub struct Results {
     pub zero_load_latency_ns: f64,
     /// Packets that had been sent and not received at the end.
     pub packets_in_flight: u64,
+    /// The time from which it was measured.
+    #[serde(skip)]
+    pub warm_up: f64,
+    /// Why these results cannot be trusted.
+    #[serde(skip)]
+    pub warning: Option<&'static str>,
 }
 
 impl Results {
@@ -43,7 +49,8 @@ impl Results {
         let messages = total(|of| of.measured_messages);
         let mean = |sum: fn(&Statistics) -> f64| share(terminals.iter().copied().map(sum).sum(), messages);
         let (latency, squared) = (mean(|of| of.latency), mean(|of| of.latency_squared));
-        let capacity = terminals.len() as f64 * parameters.bandwidth * (end - parameters.warm_up);
+        let warm_up = terminals[0].warm_up;
+        let capacity = terminals.len() as f64 * parameters.bandwidth * (end - warm_up);
         Ok(Self {
             offered_load: parameters.load,
             throughput: (capacity > 0.0).then(|| total(|of| of.measured_bytes) as f64 / capacity),
@@ -55,7 +62,38 @@ impl Results {
             longest_latency_ns: latency.and(terminals.iter().map(|of| of.longest_latency).reduce(f64::max)),
             zero_load_latency_ns: zero_load_latency(parameters),
             packets_in_flight: total(|of| of.packets_sent) - total(|of| of.packets_received),
+            warm_up,
+            warning: warning(parameters, &terminals, latency.unwrap_or(0.0), end),
         })
+    }
+}
+
+/// Why a run with this mean latency has not measured a steady state, if it has not.
+fn warning(
+    parameters: &Parameters,
+    terminals: &[&Statistics],
+    latency: f64,
+    end: f64,
+) -> Option<&'static str> {
+    let total = |count: fn(&Statistics) -> u64| terminals.iter().copied().map(count).sum::<u64>();
+    // By Little's law, this many messages are under way in a steady state. The margin is for noise.
+    let steady = terminals.len() as f64 / parameters.message_gap() * latency;
+    let under_way = (total(|of| of.messages_made) - total(|of| of.messages_received)) as f64;
+    // A queue in heavy traffic takes about this long to build up its waiting time.
+    let waiting = latency - zero_load_latency(parameters);
+    let building = 8.0 * waiting.max(0.0).powi(2) / parameters.transmission_time(parameters.message_size);
+    if terminals.iter().any(|of| of.messages_made == parameters.messages) {
+        Some("terminals fell silent before the end, so this is no steady state: raise --messages")
+    } else if total(|of| of.measured_messages) < FEWEST_SAMPLES {
+        Some("under 100 messages were measured, too few for their means: raise --end")
+    } else if under_way > 1.2 * steady + 5.0 * steady.sqrt() + 5.0 || end < building {
+        Some("queues were still growing, so latency depends on --end: the load is near or beyond saturation")
+    } else if terminals[0].warm_up < 2.0 * latency && end < 50.0 * latency {
+        Some(
+            "the warm-up is under twice the latency, so the network had not filled: raise --warm-up and --end",
+        )
+    } else {
+        None
     }
 }
 

@@ -31,6 +31,8 @@ struct Message {
 /// What a terminal has sent and received.
 #[derive(Clone, Debug, Default, Serialize, Deserialize)]
 pub struct Statistics {
+    /// The time from which it measures.
+    pub warm_up: f64,
     /// Messages made.
     pub messages_made: u64,
     /// Messages received whole.
@@ -125,7 +127,7 @@ impl Terminal {
 
     fn receive(&mut self, packet: &Packet, now: f64) {
         assert_eq!(packet.destination as usize, self.node, "a packet has gone astray");
-        let is_measured = now >= self.parameters.warm_up;
+        let is_measured = now >= self.statistics.warm_up;
         let statistics = &mut self.statistics;
         statistics.packets_received += 1;
         if is_measured {
@@ -157,6 +159,7 @@ impl Process for Terminal {
     type Event = Event;
 
     fn start(&mut self, ctx: &mut Context<Event>) {
+        self.statistics.warm_up = self.parameters.warm_up;
         self.await_message(ctx);
     }
 
