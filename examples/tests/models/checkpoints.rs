@@ -1,6 +1,7 @@
 //! `--checkpoint`, `--resume` and `--wall-time`, with programs that are really signalled and killed.
 
-use crate::command_line::{AIRPORT, PHOLD, json, run, stderr};
+use crate::command_line::{AIRPORT, PHOLD, assert_fails, json, run, stderr, summary_of};
+use crate::study::{PCS, PLASMA, RADIO, TORUS};
 use reverse_runtime::Clcg4;
 use serde_json::Value;
 use std::fs::{self, File};
@@ -131,10 +132,10 @@ fn every_model_resumes_with_its_digest_and_results() {
         (PHOLD, "--lps=50 --end=50"),
         (PHOLD, "--lps=50 --end=50 --topology=hierarchical"),
         (env!("CARGO_BIN_EXE_switch"), "--switches=20 --end=100"),
-        (env!("CARGO_BIN_EXE_pcs"), "--cells=16 --end=5000"),
-        (env!("CARGO_BIN_EXE_torus"), "--shape=3x3 --end=20000"),
-        (env!("CARGO_BIN_EXE_radio"), "--size=12 --block=6 --end=60"),
-        (env!("CARGO_BIN_EXE_plasma"), "--cells=128 --ions=8 --end=2"),
+        (PCS, "--cells=16 --end=5000"),
+        (TORUS, "--shape=3x3 --end=20000"),
+        (RADIO, "--size=12 --block=6 --end=60"),
+        (PLASMA, "--cells=128 --ions=8 --end=2"),
     ] {
         let with = |flags: &str| summary(&run(program, &format!("{args} --json {flags}")));
         let cut = with("--checkpoint=resumed/run --wall-time=0");
@@ -153,7 +154,7 @@ fn every_model_resumes_with_its_digest_and_results() {
 fn a_sweep_that_is_cut_short_writes_no_results_until_it_is_resumed() {
     let folder = folder("swept");
     let flags = "--cells=16 --end=5000 --sweep=200 --json --checkpoint=./swept/run --resume=swept/run";
-    let with = |more: &str| run(env!("CARGO_BIN_EXE_pcs"), &format!("{flags} {more}"));
+    let with = |more: &str| run(PCS, &format!("{flags} {more}"));
     let cut = with("--output=swept/first.csv --wall-time=0");
     assert!(cut.status.success() && !folder.join("first.csv").exists(), "{}", stderr(&cut));
     assert!(stderr(&with("--output=swept/first.csv")).contains("there is no swept/run.2 yet"));
@@ -179,13 +180,45 @@ fn a_later_end_is_taken_and_other_parameters_are_not() {
         ("--checkpoint-interval=5s", 2, "--checkpoint"),
         ("--wall-time=soon", 2, "expected a duration"),
     ] {
-        let output = run(PHOLD, args);
-        assert!(
-            output.status.code() == Some(code) && stderr(&output).contains(message),
-            "{}",
-            stderr(&output)
-        );
+        assert_fails(PHOLD, args, code, message);
     }
+}
+
+#[test]
+fn every_model_goes_on_to_a_later_end() {
+    let scene = "frequency_mhz = 300\ngrid = { size = [6, 3, 3], cell_size = 0.1 }\n\
+                 transmitters = [{ position = [0, 0, 0] }]\nreceivers = [{ name = 'a', position = [0.5, 0, 0] }]";
+    fs::write(folder("further").join("room.toml"), scene).unwrap();
+    // The default warm-up stays that of the first start.
+    for (program, args, [first, second, last], effective) in [
+        (PHOLD, "--lps=8 --stagger", [10, 20, 30], "--synch=1"),
+        (env!("CARGO_BIN_EXE_switch"), "--switches=8", [50, 150, 300], "--synch=1"),
+        (PCS, "--cells=4 --sweep=100 --output=further/pcs.csv", [2000, 3000, 9000], "--warm-up=200"),
+        (TORUS, "--shape=3x3", [5000, 9000, 20_000], "--warm-up=500"),
+        (RADIO, "--size=8", [30, 100, 400], "--synch=1"),
+        (RADIO, "--scene=further/room.toml", [20, 50, 60], "--synch=1"),
+        (PLASMA, "--cells=32 --ions=8 --angle=60", [1, 7, 10], "--synch=1"),
+    ] {
+        let table = || fs::read(Path::new(env!("CARGO_TARGET_TMPDIR")).join("further/pcs.csv")).ok();
+        summary_of(program, &format!("{args} --end={first} --checkpoint=further/run"));
+        summary_of(program, &format!("{args} --end={second} --resume=further/run --checkpoint=further/run"));
+        let (resumed, resumed_table) =
+            (summary_of(program, &format!("{args} --end={last} --resume=further/run")), table());
+        let unbroken = summary_of(program, &format!("{args} --end={last} {effective}"));
+        for key in ["digest", "committed_events", "results", "warnings"] {
+            assert_eq!(resumed[key], unbroken[key], "{args}");
+        }
+        assert!(resumed["resumed_events"].as_u64() > Some(0) && resumed_table == table(), "{args}");
+        assert!(!resumed["results"].to_string().contains("null"), "{resumed}");
+    }
+}
+
+#[test]
+fn a_warm_up_that_comes_too_late_is_not_ignored_in_silence() {
+    folder("warmed");
+    summary_of(PCS, "--cells=4 --end=2000 --checkpoint=warmed/run");
+    let resumed = summary_of(PCS, "--cells=4 --end=3000 --warm-up=900 --resume=warmed/run");
+    assert_eq!(resumed["warnings"][0], "--warm-up=900 is ignored: the checkpoint's run has 200");
 }
 
 #[test]

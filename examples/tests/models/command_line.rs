@@ -13,8 +13,18 @@ pub fn stderr(output: &Output) -> String {
     String::from_utf8_lossy(&output.stderr).into_owned()
 }
 
+#[track_caller]
+pub fn assert_fails(program: &str, args: &str, code: i32, message: &str) {
+    let output = run(program, args);
+    assert!(output.status.code() == Some(code) && stderr(&output).contains(message), "{args}: {output:?}");
+}
+
 pub fn json(args: &str) -> Value {
-    let output = run(PHOLD, &format!("{args} --json"));
+    summary_of(PHOLD, args)
+}
+
+pub fn summary_of(program: &str, args: &str) -> Value {
+    let output = run(program, &format!("{args} --json"));
     assert!(output.status.success(), "{}", stderr(&output));
     serde_json::from_slice(&output.stdout).unwrap()
 }

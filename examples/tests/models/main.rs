@@ -15,3 +15,4 @@ mod study;
 mod switch;
 mod topology;
 mod torus;
+mod validity;

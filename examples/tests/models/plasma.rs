@@ -19,6 +19,7 @@ fn the_shock_is_that_of_the_time_stepped_solver_and_of_rankine_and_hugoniot() {
         assert_within(found.compression, expected.compression, 0.06);
         assert_within(found.field, expected.field, 0.06);
     }
+    assert_eq!(events.warning(&parameters), None);
     // The whistlers ahead of the shock count here, which no jump relation knows of.
     let difference = events.last.field_difference(&stepped.last);
     assert!(difference < 0.1, "{difference}");
@@ -30,6 +31,28 @@ fn the_shock_is_that_of_the_time_stepped_solver_and_of_rankine_and_hugoniot() {
     let sizes = product("b_z", "b_z") * product("stepped_b_z", "stepped_b_z");
     let correlation = product("b_z", "stepped_b_z") / sizes.sqrt();
     assert!(correlation > 0.7, "{correlation}");
+}
+
+#[test]
+#[ignore = "some ten million events: run with --release"]
+fn strong_shocks_are_found_up_to_mach_5() {
+    for (inflow, angle) in [(3.0, 30.0), (3.7, 15.0)] {
+        let mut parameters = Parameters { inflow, angle, ions: 50, end: 25.0, ..Parameters::PAPER };
+        parameters.lookahead = parameters.usual_lookahead();
+        let found =
+            History::new(&parameters.simulation().run().unwrap()).unwrap().shock(&parameters).unwrap();
+        assert_within(found.compression, jump::fast_shock(&parameters).unwrap().compression, 0.1);
+        assert_within(found.speed * (found.compression - 1.0), inflow, 0.1);
+    }
+}
+
+#[test]
+#[ignore = "some three million events: run with --release"]
+fn more_resistivity_does_not_make_the_default_lookahead_unstable() {
+    let mut parameters =
+        Parameters { inflow: 2.0, angle: 90.0, resistivity: 0.3, end: 24.0, ..Parameters::PAPER };
+    parameters.lookahead = parameters.usual_lookahead();
+    parameters.simulation().run().unwrap();
 }
 
 #[test]

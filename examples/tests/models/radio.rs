@@ -1,6 +1,7 @@
-use crate::study::assert_speculation_is_undone;
+use crate::command_line::{assert_fails, run as run_program};
+use crate::study::{RADIO, assert_speculation_is_undone};
 use reverse_examples::radio::lattice::nodes;
-use reverse_examples::radio::scene::{Edges, Point, Scene, Solid, Transmitter};
+use reverse_examples::radio::scene::{Edges, Point, Receiver, Scene, Solid, Transmitter};
 use reverse_examples::radio::{Model, Parameters, Results};
 use reverse_runtime::Mode;
 use std::collections::HashMap;
@@ -102,6 +103,56 @@ fn path_loss_in_free_space_is_that_of_friis() {
     assert!((reception.path_loss_db.unwrap() - friis).abs() < 0.7, "{reception:?}");
 }
 
+/// Compares an empty room with Friis's formula, from its transmitter to the far end, and along one edge.
+fn assert_is_free_space(size: Point, wavelength: f64, source: Point, steps: u64) {
+    let nodes = (source[0] + 3..size[0]).flat_map(|x| [[x, source[1], source[2]], [x, 0, 0]]);
+    let scene = Scene {
+        size,
+        wavelength,
+        edges: Edges::Open,
+        transmitters: vec![Transmitter { node: source, amplitude: 1.0, origin: String::new() }],
+        receivers: nodes.map(|node| Receiver { name: String::new(), node }).collect(),
+        ..Scene::cube(4)
+    };
+    let model = model(scene, size, 0.0, steps);
+    let results = Results::new(&model, &model.simulation().run().unwrap()).unwrap();
+    for reception in results.receptions {
+        let friis =
+            20.0 * (4.0 * std::f64::consts::PI * f64::from(reception.distance) / 0.1 / wavelength).log10();
+        assert!((reception.path_loss_db.unwrap() - friis).abs() < 1.0, "{size:?}: {reception:?}");
+    }
+    assert_eq!(results.warnings, [""; 0]);
+}
+
+#[test]
+fn a_narrow_empty_room_is_free_space() {
+    assert_is_free_space([32, 4, 4], 10.0, [1, 2, 2], 170);
+}
+
+#[test]
+#[ignore = "some 300 million updates of cells: run with --release"]
+fn long_empty_rooms_are_free_space() {
+    assert_is_free_space([128, 24, 24], 10.0, [28, 12, 12], 400);
+    assert_is_free_space([240, 8, 8], 10.0, [2, 4, 4], 800);
+    assert_is_free_space([60, 10, 10], 100.0, [4, 5, 5], 1200);
+}
+
+#[test]
+fn the_absorbing_layer_is_the_same_in_any_blocks_and_is_undone() {
+    let open = |block, steps| model(room(Edges::Open), block, 0.0, steps);
+    assert!(run(&open([7; 3], 24)).0 == run(&open([3, 1, 2], 24)).0);
+    let model = open([4, 5, 2], 10);
+    assert_speculation_is_undone(|| model.simulation().max_optimism(f64::INFINITY));
+}
+
+#[test]
+fn a_field_that_grows_without_bound_ends_the_run_before_it_overflows() {
+    // One cell between conductors rings with a period of two steps.
+    let scene = Scene { wavelength: 2.0 / 3_f64.sqrt() + 1e-6, edges: Edges::Reflecting, ..Scene::cube(1) };
+    let error = model(scene, [1; 3], 0.0, 100_000).simulation().run().unwrap_err();
+    assert!(error.to_string().contains("grows without bound"), "{error}");
+}
+
 #[test]
 fn gives_one_result_in_every_mode() {
     for threshold in [0.0, 0.001] {
@@ -136,6 +187,47 @@ fn a_scene_is_the_same_however_it_was_saved() {
             format!("{:?}", Scene::building())
         );
     }
+}
+
+#[test]
+fn keywords_may_be_in_any_case_and_names_keep_theirs() {
+    let shouted = BUILDING.to_uppercase().replace("\"BRICK\"", "\"Brick\"");
+    let mut expected = Scene::building();
+    expected.receivers.iter_mut().for_each(|receiver| receiver.name.make_ascii_uppercase());
+    let parse = |text: &str| Scene::parse("building.toml", text.as_bytes());
+    assert_eq!(format!("{:?}", parse(&shouted).unwrap()), format!("{expected:?}"));
+    assert!(matches!(parse(&BUILDING.replace("absorbing", "Reflecting")).unwrap().edges, Edges::Reflecting));
+
+    let twins = parse(&BUILDING.replace("steel", "Brick")).unwrap();
+    assert_eq!([2, 7].map(|index| twins.boxes[index].impedance), [190.0, 1.0]);
+    let twice = parse(&BUILDING.replace("version = 1", "FREQUENCY_MHZ = 100")).unwrap_err();
+    assert!(twice.contains("line 3") && twice.contains("FREQUENCY_MHZ"), "{twice}");
+}
+
+#[test]
+fn names_stay_text_in_a_spreadsheet() {
+    let guarded = ["=1+1", "+x", "-x", "@SUM(A1)", " =A1", "'a", "007", "1-2", "1e5"];
+    let plain = ["hall", "12", "E1", "2nd floor", "a=b"];
+    let mut scene =
+        "frequency_mhz = 300\ngrid = { size = [2, 2, 2], cell_size = 0.1, edges = 'reflecting' }\n\
+                     transmitters = [{ position = [0, 0, 0] }]\n"
+            .to_owned();
+    for name in guarded.iter().chain(&plain) {
+        scene += &format!("[[receivers]]\nname = {name:?}\nposition = [0.1, 0, 0]\n");
+    }
+    let folder = std::path::Path::new(env!("CARGO_TARGET_TMPDIR"));
+    std::fs::write(folder.join("names.toml"), scene).unwrap();
+    assert!(run_program(RADIO, "--scene=names.toml --output=names.csv").status.success());
+    let table = std::fs::read_to_string(folder.join("names.csv")).unwrap();
+    let names = Vec::from_iter(table.lines().skip(1).flat_map(|line| line.split(',').next()));
+    assert_eq!(names[..guarded.len()], guarded.map(|name| format!("'{name}")));
+    assert_eq!(names[guarded.len()..], plain);
+}
+
+#[test]
+#[cfg(unix)]
+fn an_endless_scene_is_refused() {
+    assert_fails(RADIO, "--scene=/dev/zero", 2, "larger than 16 MB");
 }
 
 #[test]

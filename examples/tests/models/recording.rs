@@ -1,6 +1,6 @@
 //! `--profile`, `--stats` and `--partition`, as far as the command line adds to the library.
 
-use crate::command_line::{AIRPORT, PHOLD, json, run, stderr};
+use crate::command_line::{AIRPORT, PHOLD, assert_fails, json, run};
 use serde_json::Value;
 use std::fs;
 use std::path::PathBuf;
@@ -49,12 +49,7 @@ fn a_placement_file_sets_the_threads_and_keeps_the_digest() {
         ("--partition=absent.parts", 2, "error: cannot read the placement absent.parts"),
         ("--placement=region-deal:0", 2, "region-deal:N with N at least 1"),
     ] {
-        let output = run(PHOLD, args);
-        assert!(
-            output.status.code() == Some(code) && stderr(&output).contains(message),
-            "{}",
-            stderr(&output)
-        );
+        assert_fails(PHOLD, args, code, message);
     }
 }
 
@@ -75,7 +70,7 @@ fn ranks_follow_a_placement_file_and_write_one_file_of_each_kind() {
     fs::write(path("four.parts"), "3\n0\n1\n1\n0\n2\n").unwrap();
     let args = "--lps=6 --end=100 --json --partition=four.parts --profile=ranks.profile --stats=ranks.jsonl";
     let output = crate::ranks::launch(2, "vader", PHOLD, args).output().unwrap();
-    assert!(output.status.success(), "{}", stderr(&output));
+    assert!(output.status.success(), "{output:?}");
     let found: Value = serde_json::from_slice(&output.stdout).unwrap();
     assert_eq!(
         (&found["threads"], &found["digest"]),

@@ -5,10 +5,10 @@ use reverse_runtime::{Outcome, Placement, Process, Simulation};
 use std::path::Path;
 use std::process::{Command, Output};
 
-const PCS: &str = env!("CARGO_BIN_EXE_pcs");
-const TORUS: &str = env!("CARGO_BIN_EXE_torus");
-const RADIO: &str = env!("CARGO_BIN_EXE_radio");
-const PLASMA: &str = env!("CARGO_BIN_EXE_plasma");
+pub const PCS: &str = env!("CARGO_BIN_EXE_pcs");
+pub const TORUS: &str = env!("CARGO_BIN_EXE_torus");
+pub const RADIO: &str = env!("CARGO_BIN_EXE_radio");
+pub const PLASMA: &str = env!("CARGO_BIN_EXE_plasma");
 const FOLDER: &str = env!("CARGO_TARGET_TMPDIR");
 
 #[track_caller]
