@@ -25,6 +25,37 @@ pub fn look_exclusive(or: &PatOr) -> bool {
     })
 }
 
+/// Rewrites `Some(A) | Some(B)` as `Some(A | B)`, where the alternatives differ in one part alone.
+pub fn factor(pattern: &mut Pat) {
+    match pattern {
+        Pat::Or(or) if let Some(factored) = factored(or) => *pattern = factored,
+        Pat::Guard(guarded) => factor(&mut guarded.pat),
+        _ => {}
+    }
+    parts(pattern).into_iter().for_each(factor);
+}
+
+fn factored(or: &PatOr) -> Option<Pat> {
+    let mut whole = or.cases.first()?.clone();
+    (0..parts(&mut whole).len()).find_map(|at| {
+        let split = or.cases.iter().cloned().map(|mut case| {
+            let part = std::mem::replace(*parts(&mut case).get_mut(at)?, parse_quote!(_));
+            let is_one = matches!(part, Pat::Struct(_) | Pat::TupleStruct(_) | Pat::Tuple(_));
+            is_one.then_some((case, part))
+        });
+        let (mut around, cases): (Vec<Pat>, Vec<Pat>) = split.collect::<Option<_>>()?;
+        // Two variables of one spelling may differ, but not among the alternatives of one pattern.
+        let mut whole =
+            around.pop().filter(|last| around.iter().all(|other| are_spelled_alike(other, last)))?;
+        *parts(&mut whole).swap_remove(at) = parse_quote!((#(#cases)|*));
+        Some(whole)
+    })
+}
+
+fn are_spelled_alike(one: &Pat, other: &Pat) -> bool {
+    one.to_token_stream().to_string() == other.to_token_stream().to_string()
+}
+
 /// Statements that do not compile if alternatives that look exclusive are not. They must never run.
 pub fn prove_exclusive(pattern: &Pat, value: &impl ToTokens) -> TokenStream {
     let patterns = isolated(pattern);

@@ -2,12 +2,12 @@
 
 use crate::analyse::Plan;
 use crate::block::{BlockKind, Role};
-use crate::bounds::implied_bounds;
+use crate::bounds::{bounds_of_impl, implied_bounds};
 use crate::collect::{Found, Written, block_kind};
 use crate::conditional::gates;
 use crate::emit::{Emitter, Form, FormKind, Setting, fallbacks};
 use crate::grouping::restored;
-use crate::link::{linked_impl, trait_macro};
+use crate::link::{linked_impl, own_markers, trait_macro};
 use crate::names::{Names, Runtime};
 use proc_macro2::{Group, TokenStream, TokenTree};
 use quote::{ToTokens, quote};
@@ -168,6 +168,12 @@ impl Assembler<'_> {
                 })
                 .collect()
         };
+        let mut bounded = written.clone();
+        bounded
+            .generics
+            .make_where_clause()
+            .predicates
+            .extend(bounds_of_impl(written, ids.iter().filter_map(|&id| self.plans[id].as_ref())));
         let mut kept = written.clone();
         for (item, &id) in kept.items.iter_mut().filter(|item| matches!(item, ImplItem::Fn(_))).zip(ids) {
             *item = ImplItem::Verbatim(self.as_written(item, id));
@@ -181,7 +187,7 @@ impl Assembler<'_> {
             place == BlockKind::Process && matches!(form.kind, FormKind::Forward | FormKind::Inverse)
         };
         let extended = |forms: &mut dyn Iterator<Item = TokenStream>| {
-            let mut extended = kept.clone();
+            let mut extended = ItemImpl { generics: bounded.generics.clone(), ..kept.clone() };
             extended.items.extend(forms.map(ImplItem::Verbatim));
             extended
         };
@@ -190,7 +196,11 @@ impl Assembler<'_> {
                 place == BlockKind::Trait && !matches!(form.kind, FormKind::Unwinder | FormKind::Proof);
             with_visibility(self.print(*id, form, &none, true), is_public)
         });
-        let inherent = if unbound.is_empty() { quote!() } else { inherent_impl(written, inherent.collect()) };
+        let inherent = if unbound.is_empty() {
+            quote!()
+        } else {
+            inherent_impl(if place == BlockKind::Process { &bounded } else { written }, inherent.collect())
+        };
         let cfgs = gates(&written.attrs);
         let (outside, inside) = match place {
             BlockKind::Inherent => (kept.to_token_stream(), inherent),
@@ -224,8 +234,9 @@ impl Assembler<'_> {
                     .map(|(id, form)| self.print(*id, form, &none, false));
                 let linked = extended(&mut declared.chain([quote!(fn #marker(&self) {})]));
                 let link = self.names.fresh("Link");
-                let both = [linked.into_token_stream(), quote!(#kept #inherent)];
-                (quote!(), linked_impl(written, &self.roles(ids), both, (&link, &runtime)))
+                let markers = own_markers(written, &self.roles(ids), &runtime);
+                let both = [quote!(#linked #markers), quote!(#kept #inherent)];
+                (quote!(), linked_impl(&bounded, &self.roles(ids), both, (&link, &runtime)))
             }
         };
         let import = if tape == "Tape" { quote!(#tape) } else { quote!(Tape as #tape) };

@@ -1,9 +1,10 @@
 //! The functions under one attribute. Among them a call needs no guessing.
 
 use crate::options::Options;
+use crate::reading::Reads;
 use crate::signature::Signature;
 use std::collections::HashMap;
-use syn::Ident;
+use syn::{Ident, Member};
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Role {
@@ -42,6 +43,8 @@ pub struct Function {
     pub generics: Vec<Ident>,
     /// Its state may hold borrows. Code that copies such a state compiles only where rustc sees that it never runs.
     pub may_borrow: bool,
+    /// What it uses of a `&self`, unless that may be all.
+    pub reads: Option<Reads>,
 }
 
 impl Function {
@@ -100,6 +103,21 @@ impl Block {
             function.role == role && function.signature.has_receiver() && function.signature.arity() == arity
         };
         self.named(name).filter(move |(_, function)| matches(function)).map(|(id, _)| id)
+    }
+
+    /// The fields of `self` that a method which only reads may use, also through others.
+    pub fn fields_read(&self, id: usize) -> Option<Vec<Member>> {
+        let (mut reached, mut fields, mut next) = (vec![id], Vec::new(), 0);
+        while let Some(function) = reached.get(next).map(|&id| &self.functions[id]) {
+            let reads = function.reads.as_ref()?;
+            fields.extend(reads.fields.iter().cloned());
+            for method in &reads.methods {
+                let callee = self.own(function, method)?;
+                reached.extend((!reached.contains(&callee)).then_some(callee));
+            }
+            next += 1;
+        }
+        Some(fields)
     }
 
     pub fn has_reversible(&self, name: &Ident) -> bool {

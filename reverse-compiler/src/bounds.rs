@@ -1,9 +1,10 @@
 //! The bounds that generic state needs, which go on the generated functions so that users need not write them.
 
 use crate::analyse::Plan;
+use crate::block::Role;
 use crate::names::mentions;
 use crate::signature::Kind;
-use syn::{Generics, TypeParam, WherePredicate, parse_quote};
+use syn::{Generics, ItemImpl, TypeParam, WherePredicate, parse_quote};
 
 /// `outer` are the generics of the `impl`, and `siblings` its functions.
 pub fn implied_bounds<'a>(
@@ -23,12 +24,7 @@ pub fn implied_bounds<'a>(
     let of_impl = outer.type_params().map(|param| (param, outer, &cloning));
     let of_function =
         signature.generics.type_params().filter(in_state).map(|param| (param, &signature.generics, &own));
-    let bounds = of_impl.chain(of_function).map(|(param, generics, cloning)| {
-        let name = &param.ident;
-        let clone = is_likely_cloned(param, generics, cloning).then(|| quote::quote!(+ ::core::clone::Clone));
-        parse_quote!(#name: ::core::marker::Send + ::core::marker::Sync + 'static #clone)
-    });
-    bounds.collect()
+    of_impl.chain(of_function).map(|(param, generics, cloning)| bounds_of(param, generics, cloning)).collect()
 }
 
 /// Data that is handed out, or a generator, as opposed to a policy that merely sits in the state.
@@ -43,4 +39,31 @@ fn is_likely_cloned(param: &TypeParam, generics: &Generics, cloning: &[&Plan]) -
             || cloning.iter().any(is_returned)
             || mentions(&param.bounds, is_generator)
             || predicates.iter().any(|predicate| mentions(predicate, is_generator)))
+}
+
+/// The bounds for the `impl` of a trait that declares the generated functions, where those can have none of their own.
+pub fn bounds_of_impl<'a>(
+    written: &ItemImpl,
+    functions: impl Iterator<Item = &'a Plan<'a>>,
+) -> Vec<WherePredicate> {
+    let changing: Vec<_> = functions.filter(|plan| plan.function.role == Role::Reversible).collect();
+    let cloning: Vec<_> = changing.iter().copied().filter(|plan| plan.body.clones).collect();
+    let generics = &written.generics;
+    // Who has written `Sync` has written what is needed.
+    let is_open = |param: &&TypeParam| {
+        let is_sync = |word: &syn::Ident| word == "Sync";
+        mentions(&written.self_ty, |word| *word == param.ident)
+            && !mentions(&param.bounds, is_sync)
+            && !mentions(&generics.where_clause, is_sync)
+    };
+    let open = generics.type_params().filter(|param| !changing.is_empty() && is_open(param));
+    open.map(|param| bounds_of(param, generics, &cloning)).collect()
+}
+
+fn bounds_of(param: &TypeParam, generics: &Generics, cloning: &[&Plan]) -> WherePredicate {
+    let (name, clone) = (
+        &param.ident,
+        is_likely_cloned(param, generics, cloning).then(|| quote::quote!(+ ::core::clone::Clone)),
+    );
+    parse_quote!(#name: ::core::marker::Send + ::core::marker::Sync + 'static #clone)
 }

@@ -3,9 +3,10 @@
 use crate::block::{Block, BlockKind, Function, Home, Role};
 use crate::grouping::Originals;
 use crate::ir::Body;
-use crate::lower::lower;
+use crate::lower::{Source, lower};
 use crate::names::{Names, Runtime, mentions};
 use crate::options::Options;
+use crate::reading::Reads;
 use crate::signature::{Kind, Signature, generic_name, last_segment, may_borrow, takes_mutable_reference};
 use proc_macro2::Group;
 use syn::{Attribute, Error, Ident, ImplItem, Item, ItemImpl, TraitItem, Visibility, parse_quote};
@@ -232,6 +233,7 @@ impl<'a> Collector<'a> {
             }
             false => Role::Reading,
         };
+        let reads = body.as_ref().filter(|_| role == Role::Reading).and_then(Reads::of);
         self.written.push(Written {
             is_absent,
             attributes: attributes.clone(),
@@ -254,7 +256,7 @@ impl<'a> Collector<'a> {
         let states = signature.parameters.iter().filter(|parameter| parameter.kind == Kind::State);
         let may_borrow = self.may_borrow && !matches!(home, Home::Module(_))
             || states.filter_map(|state| state.pointee()).any(|ty| may_borrow(ty, &written.generics));
-        self.block.add(Function { signature, options, role, home, module, generics, may_borrow })
+        self.block.add(Function { signature, options, role, home, module, generics, may_borrow, reads })
     }
 
     fn skip_hand_written(&mut self) {
@@ -288,7 +290,13 @@ impl<'a> Collector<'a> {
                 _ => Vec::new(),
             };
             if let (None, Some(block)) = (&bodies[id], &written.body) {
-                let (body, refusals) = lower(&self.block, function, block, runtime, &written.names);
+                let (body, refusals) = lower(Source {
+                    block: &self.block,
+                    function,
+                    written: block,
+                    runtime,
+                    names: &written.names,
+                });
                 errors.extend(refusals);
                 pending.extend(&body.reading_helpers);
                 (real[id], bodies[id]) = (errors.is_empty(), Some(body));
@@ -298,8 +306,9 @@ impl<'a> Collector<'a> {
         for (id, body) in
             bodies.iter_mut().enumerate().filter(|(id, _)| !real[*id] && functions[*id].role != Role::Skipped)
         {
+            let (function, names) = (&functions[id], &self.written[id].names);
             *body = Some(
-                lower(&self.block, &functions[id], &parse_quote!({}), runtime, &self.written[id].names).0,
+                lower(Source { block: &self.block, function, written: &parse_quote!({}), runtime, names }).0,
             );
         }
         (bodies, real)

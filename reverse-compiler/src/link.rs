@@ -113,3 +113,41 @@ pub fn linked_impl(
         }
     }
 }
+
+/// In `impl<T> Price<T> for Shop` only a call's arguments tell `T`, so the trait's `name__receiver` would be ambiguous.
+/// The type gets one of its own.
+pub fn own_markers(
+    written: &ItemImpl,
+    functions: &[(&Written, Role)],
+    runtime: &TokenStream,
+) -> Option<TokenStream> {
+    let (own, (of, _)) = (&written.self_ty, written.trait_.as_ref()?);
+    let syn::PathArguments::AngleBracketed(list) = &of.segments.last()?.arguments else { return None };
+    let is_free = |name: &Ident| !mentions(own, |word| word == name);
+    let free: Vec<_> =
+        written.generics.type_params().map(|param| &param.ident).filter(|name| is_free(name)).collect();
+    let is_blanket = list
+        .args
+        .iter()
+        .all(|argument| free.iter().any(|name| **name == argument.to_token_stream().to_string()));
+    let is_own = last_segment(own).is_some_and(|last| {
+        crate::methods::standard_owner(&last.ident.to_string(), runtime).is_none()
+            && last.arguments.is_none()
+            && crate::syntax::starts_uppercase(&last.ident)
+    });
+    let changes = |(function, role): &&(&Written, Role)| {
+        let is_exclusive =
+            |receiver: &syn::Receiver| matches!(receiver.kind, syn::ReceiverKind::Reference(_, _, Some(_)));
+        *role == Role::Reversible
+            && !function.is_absent
+            && function.signature.receiver().is_some_and(is_exclusive)
+    };
+    let markers = functions
+        .iter()
+        .filter(changes)
+        .map(|(function, _)| suffixed(&function.signature.ident, "__receiver"));
+    (is_blanket && is_own && free.len() == written.generics.params.len()).then(|| {
+        let exclusive = quote!(#runtime::__private::apply::Exclusive);
+        quote!(#[allow(warnings)] impl #own { #(#[doc(hidden)] pub fn #markers(&mut self) -> #exclusive { #exclusive })* })
+    })
+}

@@ -1,7 +1,7 @@
 //! What the compiler guesses from the name of a method. The runtime's traits prove each guess.
 
 use crate::ir::Lender;
-use proc_macro2::{Ident, Span, TokenStream};
+use proc_macro2::{Ident, Span, TokenStream, TokenTree};
 use quote::quote;
 
 /// Methods of the standard containers that change them, with their numbers of arguments. The runtime
@@ -63,9 +63,23 @@ const TAKE_A_GENERATOR: &[&str] = &[
 /// about a call on a field.
 #[rustfmt::skip]
 const READS: &[&str] = &[
-    "abs", "all", "any", "as_ref", "back", "clamp", "clone", "cmp", "contains", "contains_key", "count", "expect",
+    "abs", "all", "any", "as_ref", "back", "clamp", "clone", "cmp", "contains", "contains_key", "expect",
     "find", "first", "front", "get", "is_empty", "is_none", "is_some", "iter", "keys", "last", "len", "map", "max",
-    "min", "ok_or", "peek", "range", "split", "state", "sum", "to_string", "unwrap", "unwrap_or", "values",
+    "min", "ok_or", "peek", "range", "state", "sum", "to_string", "unwrap", "unwrap_or", "values",
+];
+
+/// Further methods of numbers, texts and containers that only read.
+#[rustfmt::skip]
+const STANDARD_READS: &[&str] = &[
+    "abs_diff", "and_then", "atan2", "borrow", "bytes", "capacity", "ceil", "chars", "chunks", "chunks_exact", "cloned",
+    "copied", "copysign", "cos", "count_ones", "count_zeros", "difference", "div_ceil", "div_euclid", "duration_since",
+    "elapsed", "ends_with", "eq", "exp", "filter", "first_key_value", "floor", "fract", "ge", "get_key_value", "gt",
+    "hypot", "ilog2", "intersection", "into", "into_iter", "is_disjoint", "is_err", "is_finite", "is_infinite",
+    "is_multiple_of", "is_nan", "is_ok", "is_power_of_two", "is_subset", "is_superset", "is_zero", "join",
+    "last_key_value", "le", "leading_zeros", "ln", "lock", "log10", "log2", "lt", "map_or", "mul_add", "mul_f64", "ne",
+    "next_power_of_two", "ok", "or", "parse", "partial_cmp", "pow", "powf", "powi", "recip", "rem_euclid", "rotate_left",
+    "rotate_right", "round", "signum", "sin", "split_at", "split_first", "split_last", "sqrt", "starts_with", "tan",
+    "total_cmp", "trailing_zeros", "trim", "trunc", "try_into", "union", "unsigned_abs", "unwrap_or_default", "windows",
 ];
 
 /// The ways to start going through a container.
@@ -158,6 +172,50 @@ pub fn names_a_generator(name: &str) -> bool {
 
 pub fn is_usual_read(name: &str) -> bool {
     READS.contains(&name)
+}
+
+/// Whether a call of this name whose result is used need not be left open.
+pub fn is_standard_read(name: &str) -> bool {
+    const STARTS: &[&str] = &["binary_search", "checked_", "overflowing_", "saturating_", "to_", "wrapping_"];
+    let only_views = name.starts_with("as_") && !name.contains("mut");
+    is_usual_read(name)
+        || STANDARD_READS.contains(&name)
+        || only_views
+        || STARTS.iter().any(|start| name.starts_with(start))
+}
+
+/// Whether some code has a word by which something is done with the entry of a map.
+pub fn names_part_of_an_entry(code: TokenStream) -> bool {
+    const STARTS: &[&str] =
+        &["Entry", "Occupied", "Vacant", "and_modify", "insert_entry", "or_default", "or_insert"];
+    code.into_iter().any(|token| match token {
+        TokenTree::Group(group) => names_part_of_an_entry(group.stream()),
+        TokenTree::Ident(word) => STARTS.iter().any(|start| word.to_string().starts_with(start)),
+        _ => false,
+    })
+}
+
+/// Whether a call is done with the closures in its receiver and its arguments by the time it returns.
+pub fn consumes(name: &str) -> bool {
+    #[rustfmt::skip]
+    const NAMES: &[&str] = &[
+        "all", "any", "collect", "count", "dedup_by", "dedup_by_key", "extend", "fill_with", "find", "find_map", "fold",
+        "for_each", "from_fn", "from_iter", "get_or_insert_with", "last", "map_or_else", "max", "max_by", "max_by_key",
+        "min", "min_by", "min_by_key", "next", "nth", "or_insert_with", "or_insert_with_key", "partition", "pop_back_if",
+        "pop_front_if", "pop_if", "position", "product", "reduce", "resize_with", "retain", "retain_mut", "rposition",
+        "sum", "take_if", "try_fold", "try_for_each", "unzip",
+    ];
+    NAMES.contains(&name) || name.starts_with("sort_") && name.contains("_by")
+}
+
+/// Whether a method gives an iterator that holds its receiver and its arguments.
+pub fn is_adapter(name: &str) -> bool {
+    #[rustfmt::skip]
+    const NAMES: &[&str] = &[
+        "chain", "cloned", "copied", "enumerate", "filter", "filter_map", "flat_map", "flatten", "inspect", "map",
+        "map_while", "rev", "scan", "skip", "skip_while", "step_by", "take", "take_while", "zip",
+    ];
+    NAMES.contains(&name)
 }
 
 /// How a method that is done with its last argument, a closure, by the time it returns, calls it.

@@ -137,9 +137,10 @@ impl Runtime {
 
 fn item_of(module: &Ident, item: &str, at: Span) -> TokenStream {
     let at = generated_at(at);
-    let (mut module, item) = (module.clone(), Ident::new(item, at));
+    let bang = item.ends_with('!').then(|| quote_spanned!(at=> !));
+    let (mut module, item) = (module.clone(), Ident::new(item.trim_end_matches('!'), at));
     module.set_span(at);
-    quote_spanned!(at=> #module::#item)
+    quote_spanned!(at=> #module::#item #bang)
 }
 
 /// Whether two names come from the same expansion of a macro, so that one spelling makes them one variable. Only the

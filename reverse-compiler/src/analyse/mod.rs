@@ -3,23 +3,26 @@
 mod budget;
 mod draws;
 mod failure;
+mod held;
+mod perhaps;
 mod replay;
 mod route;
 mod structure;
 mod typing;
 
 pub use failure::{Failure, Failures};
-pub use route::{Source, Stage};
+pub use held::Held;
+pub use route::{Conversion, Source, Stage};
 pub use structure::{Guard, Passes, Undo};
 
-use crate::block::{Block, Function, Role};
+use crate::block::{Block, BlockKind, Function, Role};
 use crate::ir::{
-    Argument, Body, Call, Callee, Change, Copied, Effect, Formula, LoopId, Operator, Place, PointId,
+    Argument, Body, Call, Callee, Change, Copied, Count, Effect, Formula, LoopId, Operator, Place, PointId,
     Projection, Term,
 };
-use crate::signature::Kind;
+use crate::signature::{Kind, last_segment};
 use replay::Writes;
-use std::collections::{HashMap, HashSet};
+use std::collections::{BTreeSet, HashMap, HashSet};
 use syn::Error;
 use typing::Context;
 
@@ -29,6 +32,8 @@ pub struct LoopPlan {
     pub items: Option<Formula>,
     /// The inverse can compute the number of passes too (rule T2).
     pub fixed: bool,
+    /// A range of constants that it goes through and may leave early, which bounds the count (rule T3).
+    pub within: Option<Formula>,
     pub item_used: bool,
     pub pass_used: bool,
 }
@@ -38,8 +43,9 @@ pub struct Plan<'a> {
     pub function: &'a Function,
     pub body: &'a Body,
     pub loops: Vec<LoopPlan>,
-    /// How the inverse finds the places of each effect.
+    /// How the inverse finds the places of each effect. A call that cannot be followed after all has none.
     pub routes: HashMap<PointId, Vec<Stage>>,
+    pub held: Vec<Held>,
     /// The slots that something reads.
     pub slot_used: Vec<bool>,
     /// The parameters that the inverse uses.
@@ -54,10 +60,26 @@ pub struct Plan<'a> {
     /// The function's own such references. It logs what it needs of them, which spares the caller a copy.
     unavailable: Vec<bool>,
     writes: Writes,
+    /// Those in the formulas of the effect that is being planned, innermost first.
+    conversions: Vec<Conversion>,
 }
 
 impl<'a> Plan<'a> {
-    pub fn new(block: &'a Block, function: &'a Function, body: &'a Body, unavailable: Vec<bool>) -> Self {
+    pub fn new(block: &'a Block, function: &'a Function, body: &'a Body, mut unavailable: Vec<bool>) -> Self {
+        if !body.perhaps.is_empty() {
+            let certain = Self::of(block, function, body, unavailable.clone(), &body.perhaps);
+            certain.spared_references().for_each(|parameter| unavailable[parameter] = true);
+        }
+        Self::of(block, function, body, unavailable, &BTreeSet::new())
+    }
+
+    fn of(
+        block: &'a Block,
+        function: &'a Function,
+        body: &'a Body,
+        unavailable: Vec<bool>,
+        left_out: &BTreeSet<PointId>,
+    ) -> Self {
         let parameters = &function.signature.parameters;
         let by_hand = function.options.inverse.is_some();
         let mut plan = Self {
@@ -66,6 +88,7 @@ impl<'a> Plan<'a> {
             body,
             loops: vec![LoopPlan::default(); body.flow.loops.len()],
             routes: HashMap::new(),
+            held: Vec::new(),
             slot_used: (0..body.slots.len()).map(|slot| body.tested_slots.contains(&slot)).collect(),
             needed: (parameters.iter())
                 .map(|parameter| {
@@ -80,13 +103,20 @@ impl<'a> Plan<'a> {
             errors: Vec::new(),
             unavailable,
             writes: Writes::of(body),
+            conversions: Vec::new(),
         };
-        for id in body.flow.repeating_loops() {
+        let effects = || body.flow.effects().filter(|(point, _)| !left_out.contains(point));
+        let busy: HashSet<_> = effects().flat_map(|(point, _)| body.flow.loops_around(point)).collect();
+        for id in body.flow.repeating_loops().filter(|id| left_out.is_empty() || busy.contains(id)) {
             plan.loops[id] = plan.plan_loop(id);
         }
-        for (point, effect) in body.flow.effects() {
-            plan.plan_effect(point, effect);
+        let changed = if body.perhaps.is_empty() { HashSet::new() } else { plan.changed_containers() };
+        for (point, effect) in effects() {
+            if !body.perhaps.contains(&point) || plan.can_follow(point, effect, &changed) {
+                plan.plan_effect(point, effect);
+            }
         }
+        plan.hold_indices();
         // Inner loops first, since what one goes through may use the item of another around it.
         for id in body.flow.repeating_loops().collect::<Vec<_>>().into_iter().rev() {
             let LoopPlan { items, fixed, item_used, .. } = plan.loops[id].clone();
@@ -128,12 +158,19 @@ impl<'a> Plan<'a> {
             _ => None,
         });
         let ends = items.as_ref().is_some_and(|items| !matches!(items.inlined(), Term::Onward(_)));
-        LoopPlan { fixed: ends && !written.left_early, items, ..LoopPlan::default() }
+        let is_constant = |end: &Formula| matches!(end.inlined(), Term::Literal(_) | Term::Constant(_));
+        let is_bounded = |items: &Formula| matches!(items.inlined(), Term::Range(Some(start), _, Some(end)) if is_constant(start) && is_constant(end));
+        let within = items.clone().filter(|items| is_bounded(items) && written.count == Count::Unbounded);
+        LoopPlan {
+            fixed: ends && !written.left_early,
+            within: within.filter(|_| written.left_early),
+            items,
+            ..LoopPlan::default()
+        }
     }
 
     fn plan_effect(&mut self, point: PointId, effect: &'a Effect) {
         let route = self.route(&effect.change.places(), point, effect);
-        self.routes.insert(point, route);
         match &effect.change {
             Change::Update { operator, operand, .. } => {
                 if let Some(operand) =
@@ -145,6 +182,8 @@ impl<'a> Plan<'a> {
             Change::Call(call) => self.plan_call(point, call),
             _ => {}
         }
+        let conversions = std::mem::take(&mut self.conversions).into_iter().map(Stage::Convert);
+        self.routes.insert(point, conversions.chain(route).collect());
     }
 
     fn plan_call(&mut self, point: PointId, call: &'a Call) {
@@ -207,6 +246,22 @@ impl<'a> Plan<'a> {
             })
     }
 
+    /// Whether a parameter is a `Vec` that is only pushed on, so that the inverse can do with an empty one.
+    pub fn is_output(&self, index: usize) -> bool {
+        let Function { signature, options, .. } = self.function;
+        let parameter = &signature.parameters[index];
+        let is_own = |place: &Place| place.keys().iter().any(|key| key.parameter == index);
+        let is_push = |change: &Change| matches!(change, Change::Standard { place, name } if name == "push" && place.as_parameter().is_some());
+        let mut changes = self.body.flow.effects().map(|(_, effect)| &effect.change);
+        parameter.kind == Kind::State
+            && parameter.pointee().and_then(last_segment).is_some_and(|ty| ty.ident == "Vec")
+            && self.function.block_kind() != Some(BlockKind::Trait)
+            && signature.lender.is_none()
+            && options.inverse.is_none()
+            && !self.reads.iter().any(is_own)
+            && changes.all(|change| is_push(change) || !change.places().into_iter().any(is_own))
+    }
+
     pub fn evaluates(&self, formula: &Formula) -> bool {
         self.evaluated.contains(&std::ptr::from_ref(formula.term()))
     }
@@ -223,6 +278,16 @@ impl<'a> Plan<'a> {
                 pace.get().into_iter().for_each(|id| self.loops[id].pass_used = true)
             }
             Term::Read { place, .. } => self.reads.push(place.clone()),
+            Term::Converted(value, function, slot)
+                if self.conversions.iter().all(|known| known.slot != *slot) =>
+            {
+                self.slot_used[*slot] = true;
+                self.conversions.push(Conversion {
+                    value: value.clone(),
+                    function: function.clone(),
+                    slot: *slot,
+                });
+            }
             _ => {}
         });
     }

@@ -72,6 +72,17 @@ impl Plan<'_> {
                     Term::Typed(_, ty) | Term::Cast(_, ty) => {
                         !has_imports || !mentions(ty, |word| !is_integer_name(word))
                     }
+                    // It is logged with an effect, and must have run whichever alias that changes.
+                    Term::Converted(..) => {
+                        !has_imports
+                            && flow.effect(point).is_some_and(|effect| {
+                                effect
+                                    .change
+                                    .places()
+                                    .iter()
+                                    .all(|place| place.alternatives().next().is_none())
+                            })
+                    }
                     Term::Parameter(index) => !self.unavailable[*index],
                     Term::Item(id) => self.is_within(*id, point) && self.loops[*id].items.is_some(),
                     Term::Pass(pace) | Term::Zipped(_, pace) => {

@@ -6,9 +6,10 @@ use super::Plan;
 use crate::ir::{Base, Choice, Effect, Formula, LoopId, Place, PointId, Projection, SlotId};
 use std::collections::HashSet;
 use std::rc::Rc;
-use syn::Ident;
+use syn::{ExprPath, Ident};
 
 pub enum Stage {
+    Convert(Conversion),
     /// Applies a projection to the place `of`. For a pattern, `wanted` are the bindings in use.
     Project {
         of: Place,
@@ -23,12 +24,21 @@ pub enum Stage {
     },
 }
 
+/// A `u64::from(..)` or its kin in a formula, which is computed ahead of that.
+pub struct Conversion {
+    pub value: Formula,
+    pub function: ExprPath,
+    pub slot: SlotId,
+}
+
 /// Where the index or key of a stage comes from.
 pub enum Source {
     None,
     Computed(Formula),
     /// The tape, from a slot.
     Slot(SlotId),
+    /// A slot that has been filled from the tape.
+    Held(SlotId),
     /// The tape, from a variable of the user's.
     Variable(Ident),
     /// The number of the pass if the container is a list; else the tape.

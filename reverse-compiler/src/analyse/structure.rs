@@ -18,6 +18,8 @@ pub enum Undo {
     },
     /// Reads which way a join was reached into `from`, and the counts of the loops that this way left.
     Dispatch(PointId),
+    /// Takes back the indices that were logged on the edge from the first point to the second.
+    Edge(PointId, PointId),
     Goto(PointId),
     Guarded(Guard, Vec<Undo>),
 }
@@ -53,7 +55,7 @@ impl Undo {
     /// Whether it needs the variable `from` and the counters.
     pub fn any_dispatch(undos: &[Self]) -> bool {
         undos.iter().any(|undo| match undo {
-            Self::Effect(_) => false,
+            Self::Effect(_) | Self::Edge(..) => false,
             Self::Choice(_, ways) => ways.iter().any(|way| Self::any_dispatch(way)),
             Self::Loop { body, .. } => Self::any_dispatch(body),
             _ => true,
@@ -85,12 +87,7 @@ impl<'a> Structure<'a> {
         let mut pending = vec![last];
         structure.successors[last] = 1;
         while let Some(point) = pending.pop() {
-            let earlier = match flow.points[point].moment {
-                Moment::Pass(id) => vec![flow.real(flow.loops[id].entry), flow.real(flow.loops[id].back)],
-                Moment::Join { .. } => flow.ways(point),
-                _ => structure.before[point].into_iter().collect(),
-            };
-            for earlier in earlier {
+            for earlier in flow.earlier(point) {
                 flow.loops_left(earlier, point).for_each(|id| exits[id] += 1);
                 structure.successors[earlier] += 1;
                 pending.extend((structure.successors[earlier] == 1).then_some(earlier));
@@ -169,20 +166,21 @@ impl<'a> Structure<'a> {
             (None, _) => undos.push(Undo::Dispatch(point)),
             _ if ways.is_empty() => undos.push(Undo::Effect(point)),
             (_, Some(id)) if ways == [self.flow.loops[id].header] => {
-                undos.push(self.whole_passes(id, Passes::Logged))
+                undos.extend([Undo::Edge(ways[0], point), self.whole_passes(id, Passes::Logged)])
             }
             (_, Some(id)) => {
                 undos.extend([Undo::Dispatch(point), self.interrupted_loop(id, ways.into_iter().collect())])
             }
-            (Some(fork), None) => {
-                undos.push(Undo::Choice(point, ways.into_iter().map(|way| self.chain(way, fork)).collect()))
-            }
+            (Some(fork), None) => undos.push(Undo::Choice(
+                point,
+                ways.into_iter().map(|way| self.chain(way, point, fork)).collect(),
+            )),
         }
         before
     }
 
-    fn chain(&self, mut point: PointId, fork: PointId) -> Vec<Undo> {
-        let mut undos = Vec::new();
+    fn chain(&self, mut point: PointId, join: PointId, fork: PointId) -> Vec<Undo> {
+        let mut undos = vec![Undo::Edge(point, join)];
         while point != fork {
             point = self.piece(point, &mut undos).expect("a closed choice is made of whole pieces");
         }

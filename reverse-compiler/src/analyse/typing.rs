@@ -117,7 +117,9 @@ impl Plan<'_> {
             Term::Read { .. } | Term::Typed(..) => closed_if(parts_suit(Context::Typed)),
             Term::Local(value) => Some(self.typing(value)?.of_variable()),
             Term::Borrow(value) => self.typing(value),
-            Term::Field(base, _) | Term::Bound { source: base, .. } => closed_if(is_closed(base)),
+            Term::Field(base, _) | Term::Converted(base, ..) | Term::Bound { source: base, .. } => {
+                closed_if(is_closed(base))
+            }
             Term::Index(base, index) => {
                 closed_if(is_closed(base) && self.keeps_its_type(index, Context::Typed))
             }

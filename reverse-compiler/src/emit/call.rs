@@ -84,7 +84,16 @@ impl Writer<'_> {
         let (receiver, first) = match &call.callee {
             Callee::Method(place) if call.known.is_some() => (Some(self.path(place).base()), None),
             Callee::Method(place) => {
-                (Some(emitter.receiver(&self.path(place), place.span, Some(&call.name))), None)
+                let receiver = emitter.receiver(&self.receiver_path(place), place.span, Some(&call.name));
+                let followed = super::invoke::local("followed", at);
+                (
+                    Some(if emitter.is_left_open(self.point) {
+                        quote!(#followed.receiver(#receiver))
+                    } else {
+                        receiver
+                    }),
+                    None,
+                )
             }
             Callee::SharedMethod(receiver) if call.known.is_some() || emitter.setting.folded => {
                 (Some(self.atom(receiver)), None)
@@ -107,7 +116,11 @@ impl Writer<'_> {
 
     /// A fallback is generic, and would take a variable by value.
     fn lent(&mut self, place: &Place) -> TokenStream {
-        if self.emitter.is_tried(self.point) { self.path(place).borrowed() } else { self.target(place) }
+        if self.emitter.is_tried(self.point) || self.emitter.is_left_open(self.point) {
+            self.path(place).borrowed()
+        } else {
+            self.target(place)
+        }
     }
 
     /// The generic arguments of a call, less those that the callee's inverse has dropped.
@@ -165,6 +178,11 @@ impl Emitter<'_> {
     /// Whether the call of an effect runs as written where it has no generated form.
     pub(super) fn is_tried(&self, point: PointId) -> bool {
         !self.setting.folded && self.plan.body.tried.contains(&point)
+    }
+
+    /// Whether the types decide if the call of an effect is followed.
+    pub(super) fn is_left_open(&self, point: PointId) -> bool {
+        !self.setting.folded && self.plan.body.perhaps.contains(&point) && self.can_follow(point)
     }
 
     /// What stands before the brackets in a call of a function's generated form.

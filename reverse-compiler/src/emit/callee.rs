@@ -16,7 +16,7 @@ impl Filler<'_> {
         exists: &Ident,
         [missing, changes]: [&Ident; 2],
     ) -> TokenStream {
-        let only_receiver = call.form.point().is_some()
+        let only_receiver = self.copying(call).is_some()
             && call.arguments.iter().all(|argument| matches!(argument, Passing::Value(_)));
         let copies = match (only_receiver, &call.spares_receiver) {
             (true, Some(_)) => quote!(),

@@ -8,7 +8,7 @@ use crate::signature::{Contents, Kind, Parameter, bare, generic_name};
 use proc_macro2::{Span, TokenStream};
 use quote::{ToTokens, quote};
 use std::cell::RefCell;
-use std::collections::HashMap;
+use std::collections::{BTreeSet, HashMap};
 use syn::{Generics, Ident, Type, TypeParamBound, WherePredicate, parse_quote};
 
 /// What the place of a function adds to its generated forms.
@@ -23,6 +23,8 @@ pub struct Setting {
     pub implements: Option<(syn::Path, bool)>,
     /// It is for reading: every guess is taken to hold, and what would stand in for one is left out.
     pub folded: bool,
+    /// In such a form, the calls that were left open and that the program shows to only read.
+    pub only_read: BTreeSet<PointId>,
     /// The body was refused or there is none, so that only the signatures are of use.
     pub bodiless: bool,
     /// The inverse and the unwinder undo an effect in the same words, which are written once.

@@ -32,18 +32,15 @@ impl Filler<'_> {
         block
     }
 
+    /// The slots and the tapes that only the body uses. In a proof that is all of them.
     pub fn slot_declarations(&self) -> TokenStream {
-        let slot = self.emitter.runtime.apply("Slot", Span::call_site());
-        let used = self
-            .emitter
-            .plan
-            .body
-            .slots
-            .iter()
-            .zip(self.slots)
-            .filter(|(_, used)| **used)
-            .map(|(name, _)| name);
-        quote!(#(let #used = #slot::empty();)*)
+        let Emitter { plan, runtime, setting } = self.emitter;
+        let is_declared =
+            |&slot: &SlotId| self.proving || !plan.is_held(slot) && !self.emitter.is_folded_away(slot);
+        let used = (0..self.slots.len()).filter(is_declared).filter_map(|slot| self.slot(slot));
+        let (slot, asides, tape) =
+            (runtime.apply("Slot", Span::call_site()), plan.body.asides.values(), &setting.tape);
+        quote!(#(let #used = #slot::empty();)* #(let #asides = &mut #tape::new();)*)
     }
 
     pub(super) fn filled(&mut self, expr: &Expr) -> Expr {
@@ -60,14 +57,15 @@ impl Filler<'_> {
         self.slot(slot).map_or_else(|| quote!(&()), |slot| quote!(&#slot))
     }
 
-    /// Logs the locators of an effect, and records that it is complete.
-    pub(super) fn completion(&self, point: PointId) -> TokenStream {
-        let statements = if self.proving { Vec::new() } else { self.statements(self.complete(point).into()) };
+    /// Records that an effect is complete, and if it `happened` logs its locators.
+    pub(super) fn completion(&self, point: PointId, happened: bool) -> TokenStream {
+        let statements =
+            if self.proving { Vec::new() } else { self.statements(self.complete(point, happened).into()) };
         quote!(#(#statements)*)
     }
 
-    fn complete(&self, point: PointId) -> [Line; 2] {
-        [Line::Logging(self.emitter.log_route(&self.emitter.plan.routes[&point])), Line::Step(point)]
+    fn complete(&self, point: PointId, happened: bool) -> [Line; 2] {
+        [Line::Logging(self.emitter.log_effect(point, happened)), Line::Step(point)]
     }
 
     fn fill(&mut self, hole: &Hole) -> Expr {
@@ -84,15 +82,26 @@ impl Filler<'_> {
             Hole::Index(index, slot) => {
                 let (span, index) = (syntax::span_of(index), self.filled(index));
                 let Some(slot) = self.slot(*slot) else { return index };
-                let note = runtime.apply("index", span);
+                let note =
+                    if self.proving { runtime.proof("index!", span) } else { runtime.apply("index", span) };
                 quote_spanned!(generated_at(span)=> #note(#index, &#slot))
             }
+            Hole::Converted(call, slot) => match (self.filled(call), self.slot(*slot)) {
+                (Expr::Call(syn::ExprCall { func, args, .. }), Some(slot))
+                    if !self.emitter.setting.folded =>
+                {
+                    let (span, value) = (syntax::span_of(&func), &args[0]);
+                    let convert = runtime.apply("convert", span);
+                    quote_spanned!(generated_at(span)=> #convert(#value, (#func, ::core::convert::From::from), &#slot))
+                }
+                (call, _) => return call,
+            },
             Hole::Note(slot) => self.note(*slot),
             Hole::Notes(slots) => slots
                 .iter()
                 .filter_map(|&slot| self.slot(slot))
                 .fold(quote!(()), |rest, slot| quote!((&#slot, #rest))),
-            Hole::Operator(point) => self.operator(*point),
+            Hole::Update(point, sides) => return self.update(*point, sides),
             Hole::Invocation(call) => return self.invocation(call),
             Hole::Macro(written, parts) => {
                 let tokens = parts.iter().map(|part| match part {
@@ -105,7 +114,7 @@ impl Filler<'_> {
         })
     }
 
-    fn operator(&self, point: PointId) -> TokenStream {
+    fn update(&mut self, point: PointId, sides: &[Expr; 2]) -> Expr {
         let plan = self.emitter.plan;
         let Some(Change::Update { operator, operand, .. }) =
             plan.body.flow.effect(point).map(|effect| &effect.change)
@@ -113,7 +122,15 @@ impl Filler<'_> {
             unreachable!("the hole of an operator belongs to an update")
         };
         let computed = operator.computed.filter(|_| plan.computes(point, operator, operand.as_ref()));
-        self.emitter.runtime.apply(computed.unwrap_or(operator.saving).0, plan.body.flow.points[point].span)
+        let (runtime, span, name) =
+            (self.emitter.runtime, plan.body.flow.points[point].span, computed.unwrap_or(operator.saving).0);
+        let ([place, value], tape) =
+            (sides.each_ref().map(|side| self.filled(side)), syntax::name(&plan.body.variables.tape));
+        if computed.is_some() && operator.is_method() {
+            let typed = syntax::call(runtime.apply("of", span), [place], span);
+            return syntax::method_call(typed, syn::Ident::new(name, generated_at(span)), [value, tape]);
+        }
+        syntax::call(runtime.apply(name, span), [place, value, tape], span)
     }
 
     fn around(&mut self, before: &[Action], value: Option<&Expr>, after: &[Action], statement: bool) -> Expr {
@@ -192,7 +209,7 @@ impl Filler<'_> {
         else {
             return false;
         };
-        let logs_nothing = |point| self.emitter.log_route(&plan.routes[&point]).is_empty();
+        let logs_nothing = |point| self.emitter.log_effect(point, true).is_empty();
         // Logging an index there could name a variable that the `let` has shadowed.
         let only_steps = matches!(after[..], [Action::Complete(point)] if logs_nothing(point));
         let is_named = matches!(&local.pat, syn::Pat::Ident(_));
@@ -259,8 +276,14 @@ impl Filler<'_> {
             }
             // The proof needs no bookkeeping, and would only repeat its errors.
             _ if self.proving => {}
-            Action::Complete(point) if self.emitter.is_tried(*point) => {}
-            Action::Complete(point) => lines.extend(self.complete(*point)),
+            Action::Complete(point) if self.emitter.is_tried(*point) || self.emitter.is_left_open(*point) => {
+            }
+            Action::Complete(point) => lines.extend(self.complete(*point, true)),
+            Action::Begin(id) if flow.loops[*id].repeats => lines.push(Line::Step(flow.loops[*id].header)),
+            Action::Reset(id) if flow.loops[*id].repeats => {
+                let counter = &flow.loops[*id].counter;
+                lines.push(Line::Logging(quote!(#counter = 0;)));
+            }
             Action::Edge { from, to } => self.edge(from, flow.real(*to), lines),
             Action::Enter(id) | Action::Repeat(id) if flow.loops[*id].repeats => {
                 let counter = &flow.loops[*id].counter;
@@ -273,6 +296,8 @@ impl Filler<'_> {
             }
             Action::Enter(_)
             | Action::Repeat(_)
+            | Action::Begin(_)
+            | Action::Reset(_)
             | Action::Prove(_)
             | Action::Try(_)
             | Action::Seal(..)

@@ -46,7 +46,12 @@ impl Emitter<'_> {
         }
         let [finished, panicked] =
             ["Finished", "Panicked"].map(|item| self.runtime.apply(item, Span::call_site()));
-        let recover = quote!({ #unwind; #resume(#panic) });
+        let held = self
+            .plan
+            .held
+            .iter()
+            .map(|held| self.if_held(held, step, self.log_slots([held.slot].into_iter())));
+        let recover = quote!({ #(#held)* #unwind; #resume(#panic) });
         let run = match &signature.output {
             None => quote!(if let #panicked(#failure) = #attempt #recover #afterwards),
             Some(_) if afterwards.is_empty() => {
@@ -56,7 +61,12 @@ impl Emitter<'_> {
                 quote!(let #result = match #attempt { #finished(#result) => #result, #panicked(#failure) => #recover }; #afterwards #result)
             }
         };
-        quote!(#budget #copies let mut #step = 0; #(let mut #counters = 0;)* #run)
+        let slots = self.held_slots(|slot| body.slots[slot].clone());
+        let bounds = body.flow.repeating_loops().filter_map(|id| {
+            let (name, most) = (self.most_variable(id), self.most_passes(id)?);
+            Some(quote!(let #name = #most;))
+        });
+        quote!(#budget #copies #slots #(#bounds)* let mut #step = 0; #(let mut #counters = 0;)* #run)
     }
 
     /// The body under a catch, the pattern for its failure, and what the receiver is then called.

@@ -19,6 +19,8 @@ enum Loss {
     Harmless,
     SaveScalar,
     SavePointee,
+    /// An empty list stands in.
+    Replace,
     /// It cannot be saved, so the call must not compile.
     Refuse,
 }
@@ -122,6 +124,7 @@ impl Emitter<'_> {
             Kind::State if signature.lender.as_ref().is_some_and(|(lender, _)| *lender == index) => {
                 Loss::Refuse
             }
+            Kind::State if self.plan.is_output(index) => Loss::Replace,
             Kind::State if parameter.has_nameable_pointee() => Loss::SavePointee,
             Kind::Shared if parameter.replayable => Loss::SavePointee,
             _ => Loss::Refuse,
@@ -132,7 +135,7 @@ impl Emitter<'_> {
     fn saved_type(&self, index: usize, parameter: &Parameter) -> TokenStream {
         let runtime = &self.runtime.path;
         match self.loss(index, parameter) {
-            Loss::Harmless | Loss::SaveScalar => quote!(()),
+            Loss::Harmless | Loss::SaveScalar | Loss::Replace => quote!(()),
             Loss::SavePointee => parameter.pointee().to_token_stream(),
             Loss::Refuse => quote!(#runtime::__private::apply::NeverKept),
         }
@@ -215,7 +218,8 @@ impl Emitter<'_> {
                 (false, _, Kind::Scalar) => quote!(let #name = ::core::default::Default::default();),
                 (false, ..) => quote!(),
                 (_, Loss::SaveScalar, _) => quote!(let #name = #name.scalar(#tape);),
-                (_, Loss::SavePointee, Kind::State) => {
+                (_, Loss::Replace, _) => quote!(let mut #home = ::std::vec::Vec::new(); let #name = #name.or(&mut #home);),
+(_, Loss::SavePointee, Kind::State) => {
                     quote!(let mut #home = ::core::option::Option::None; let #name = #name.state(&mut #home, #tape);)
                 }
                 (_, Loss::SavePointee, _) => {

@@ -2,17 +2,31 @@
 
 use super::place::Writer;
 use super::{Emitter, number};
-use crate::analyse::{Guard, Passes, Undo};
-use crate::ir::{Change, Formula, LoopId, Place, PointId, Term, Variables};
+use crate::analyse::{Guard, Held, Passes, Undo};
+use crate::ir::{Change, Formula, LoopId, Place, PointId, SlotId, Term, Variables};
 use crate::names::{generated_at, suffixed};
 use proc_macro2::{Span, TokenStream};
 use quote::{ToTokens, quote, quote_spanned};
+use std::collections::BTreeSet;
 use syn::Ident;
 
 impl Emitter<'_> {
     pub(super) fn counters(&self) -> Vec<&Ident> {
         let flow = &self.plan.body.flow;
         flow.repeating_loops().map(|id| &flow.loops[id].counter).collect()
+    }
+
+    /// Declares the slots of the indices that are held.
+    pub(super) fn held_slots(&self, name: impl Fn(SlotId) -> Ident) -> TokenStream {
+        let slots = BTreeSet::from_iter(self.plan.held.iter().map(|held| held.slot)).into_iter().map(name);
+        let slot = self.runtime.apply("Slot", Span::call_site());
+        quote!(#(let #slots = #slot::empty();)*)
+    }
+
+    /// Runs the code if the index is held at the point in this variable.
+    pub(super) fn if_held(&self, held: &Held, point: &Ident, code: TokenStream) -> TokenStream {
+        let (start, end) = (number(held.points.start), number(held.points.end));
+        quote!(if #point >= #start && #point < #end { #code })
     }
 
     pub(super) fn inverse_body(&self) -> TokenStream {
@@ -24,7 +38,8 @@ impl Emitter<'_> {
             None => self.undos(&undos),
         };
         let declared = Undo::any_dispatch(&undos).then(|| quote!(let mut #from; #(let mut #counters = 0;)*));
-        self.or_copies(quote!(#declared #code))
+        let slots = (!self.setting.folded).then(|| self.held_slots(|slot| self.holder(slot)));
+        self.or_copies(quote!(#slots #declared #code))
     }
 
     /// Skips the undoing of a function that ran as written, and then puts back what its proof has copied.
@@ -67,9 +82,14 @@ impl Emitter<'_> {
         let (last, code) =
             (number(body.flow.real(body.last)), self.undos(&Undo::of_interrupted_call(&body.flow)));
         let counters = (!counters.is_empty()).then(|| quote!(let [#(mut #counters),*] = #read(#passes);));
-        self.or_copies(
-            quote!(let mut #from = if #step == #complete { #last } else { #step }; #counters #code),
-        )
+        let slots = self.held_slots(|slot| self.holder(slot));
+        let held = self
+            .plan
+            .held
+            .iter()
+            .rev()
+            .map(|held| self.if_held(held, from, self.pop_slots([held.slot].into_iter())));
+        self.or_copies(quote!(let mut #from = if #step == #complete { #last } else { #step }; #slots #(#held)* #counters #code))
     }
 
     fn undos(&self, undos: &[Undo]) -> TokenStream {
@@ -80,8 +100,13 @@ impl Emitter<'_> {
         let (flow, from) = (&self.plan.body.flow, &self.plan.body.variables.from);
         match undo {
             Undo::Effect(point) => {
-                flow.effect(*point).map(|effect| self.undo_effect(*point, effect)).unwrap_or_default()
+                let undo = flow
+                    .effect(*point)
+                    .filter(|_| self.can_follow(*point))
+                    .map(|effect| self.undo_effect(*point, effect));
+                [self.pop_slots(self.plan.released_by(*point))].into_iter().chain(undo).collect()
             }
+            Undo::Edge(from, to) => self.pop_slots(self.plan.released(*from, *to)),
             Undo::Choice(join, ways) => self.choice(*join, ways.iter().map(|way| self.undos(way)).collect()),
             Undo::Loop { id, passes, body } => self.backwards(*id, *passes, self.undos(body)),
             Undo::Dispatch(join) => self
@@ -133,8 +158,9 @@ impl Emitter<'_> {
             let lets = writer.lets;
             quote!(#lets #counter = #count;)
         });
+        let held = self.pop_slots(self.plan.released(way, join));
         let (from, way) = (&self.plan.body.variables.from, number(way));
-        quote!(#(#counts)* #from = #way;)
+        quote!(#held #(#counts)* #from = #way;)
     }
 
     /// The number of passes of a loop that was left.

@@ -7,7 +7,7 @@
 use super::Emitter;
 use super::fallback::{Reached, fallback};
 use super::forward::Filler;
-use crate::ir::{Call, Callee, Change, Invocation, Mirror, Order, Passing, Takes};
+use crate::ir::{Call, Callee, Change, Invocation, Mirror, Order, Passing, PointId, Takes};
 use crate::methods;
 use crate::names::{generated_at, suffixed};
 use crate::syntax;
@@ -15,24 +15,24 @@ use proc_macro2::{Span, TokenStream};
 use quote::{ToTokens, format_ident, quote, quote_spanned};
 use syn::{Expr, ExprClosure, Ident, Pat};
 
-fn local(name: &str, span: Span) -> Ident {
+pub(super) fn local(name: &str, span: Span) -> Ident {
     Ident::new(&format!("__{name}"), generated_at(span))
 }
 
-fn nested(parts: &[TokenStream]) -> TokenStream {
+pub(super) fn nested(parts: &[TokenStream]) -> TokenStream {
     parts.iter().rfold(quote!(()), |rest, part| quote!((#part, #rest)))
 }
 
 /// What is evaluated ahead of a call.
 #[derive(Default)]
-struct Ahead {
-    names: Vec<TokenStream>,
-    types: Vec<TokenStream>,
-    values: Vec<TokenStream>,
+pub(super) struct Ahead {
+    pub names: Vec<TokenStream>,
+    pub types: Vec<TokenStream>,
+    pub values: Vec<TokenStream>,
 }
 
 impl Ahead {
-    fn add(&mut self, name: &Ident, ty: TokenStream, value: impl ToTokens) -> Expr {
+    pub fn add(&mut self, name: &Ident, ty: TokenStream, value: impl ToTokens) -> Expr {
         self.names.push(name.to_token_stream());
         self.types.push(ty);
         self.values.push(value.to_token_stream());
@@ -42,8 +42,14 @@ impl Ahead {
 
 impl<'a> Filler<'a> {
     pub(super) fn invocation(&mut self, call: &Invocation) -> Expr {
-        match &call.exists {
-            Some(guess) if !self.emitter.setting.folded => self.tried(call, guess),
+        let folded = self.emitter.setting.folded;
+        match (&call.exists, &call.perhaps) {
+            (Some(guess), _) if !folded => self.tried(call, guess),
+            (_, Some(perhaps))
+                if !folded || call.form.point().is_some_and(|point| !self.emitter.can_follow(point)) =>
+            {
+                self.perhaps(call, perhaps)
+            }
             _ => self.direct(call),
         }
     }
@@ -53,6 +59,16 @@ impl<'a> Filler<'a> {
             Change::Call(helper) => Some(helper),
             _ => None,
         }
+    }
+
+    fn tape_of(&self, call: &Invocation) -> Expr {
+        let body = self.emitter.plan.body;
+        syntax::name(call.form.point().map_or(&body.variables.tape, |point| body.tape_of(point)))
+    }
+
+    /// The call's effect, if it makes copies by itself where it has no generated form.
+    pub(super) fn copying(&self, call: &Invocation) -> Option<PointId> {
+        call.form.point().filter(|&point| self.emitter.is_tried(point))
     }
 
     fn direct(&mut self, call: &Invocation) -> Expr {
@@ -75,8 +91,7 @@ impl<'a> Filler<'a> {
             other => self.filled(other.expr()),
         });
         let arguments: Vec<_> = arguments.collect();
-        let (items, tape) =
-            (arguments.first().cloned(), syntax::name(&self.emitter.plan.body.variables.tape));
+        let (items, tape) = (arguments.first().cloned(), self.tape_of(call));
         let called = self.generated(call, receiver, arguments, tape);
         let Some(place) = place.filter(|_| self.proving) else { return called };
         let (runtime, at, result) =
@@ -209,7 +224,7 @@ impl<'a> Filler<'a> {
         let typing = self.typing(call, watched, typed);
 
         let reached = receiver.as_ref().map(|place| self.reached(call, place));
-        let mut tape = syntax::name(&self.emitter.plan.body.variables.tape);
+        let mut tape = self.tape_of(call);
         if !hints.is_empty() {
             let hint = ahead.add(
                 &local("hint", at),
@@ -226,9 +241,9 @@ impl<'a> Filler<'a> {
             }
             (_, helper) => helper.and_then(|helper| self.emitter.helper_fallback(helper, &untyped, true)),
         };
-        let complete = call.form.point().map(|point| self.completion(point)).unwrap_or_default();
+        let complete = self.copying(call).map(|point| self.completion(point, true)).unwrap_or_default();
         let copied = receiver.as_ref().filter(|_| !is_shared);
-        let copies = call.form.point().map(|_| {
+        let copies = self.copying(call).map(|_| {
             self.copies(copied.filter(|_| call.spares_receiver.is_none()), &lent, &missing, &changes)
         });
         let checks = self.proving.then(|| {
@@ -306,7 +321,7 @@ impl<'a> Filler<'a> {
     }
 
     /// The receiver such that a mutable borrow of it shows in `changes`.
-    fn watched(&self, call: &Invocation, place: Expr, changes: &Ident) -> Expr {
+    pub(super) fn watched(&self, call: &Invocation, place: Expr, changes: &Ident) -> Expr {
         let span = call.name.span();
         let reads = self.emitter.runtime.proof("reads", span);
         Expr::Verbatim(quote_spanned!(generated_at(span)=> #reads!(#place, #changes)))
@@ -346,9 +361,10 @@ impl<'a> Filler<'a> {
         let copy = |place: &Expr| quote!(#type_of(&(#place)).copy_of(&(#place)));
         let names: Vec<_> = (0..lent.len()).map(|at| local(&format!("copy_{at}"), missing.span())).collect();
         let (copies, own) = (lent.iter().map(copy), local("copy", missing.span()));
+        // An index on the way to it is logged next.
+        let noted = receiver.map(|place| quote!(#type_of(&(#place));));
         let receiver = receiver.map(copy).map(|copy| {
-            quote! {
-                let #own = if #changes.failed() { ::core::option::Option::Some(#copy) } else { ::core::option::Option::None };
+            quote! { #noted let #own = if #changes.failed() { ::core::option::Option::Some(#copy) } else { ::core::option::Option::None };
                 #own.into_iter().for_each(|#own| #tape.push(#own));
                 #tape.push_bit(#changes.failed());
             }

@@ -1,17 +1,20 @@
 //! The statements with which the forward form writes the tape.
 
+use super::place::Writer;
 use super::{Emitter, number};
 use crate::analyse::{Source, Stage};
-use crate::ir::{Count, LoopId, PointId};
-use crate::names::generated_at;
+use crate::ir::{Count, Hole, LoopId, PointId, START, SlotId};
+use crate::names::{generated_at, suffixed};
 use proc_macro2::TokenStream;
 use quote::{ToTokens, quote, quote_spanned};
+use syn::Ident;
 
 impl Emitter<'_> {
-    /// What is logged on the way from one point to a join: the count of each loop left, then the way.
+    /// What is logged on the way from one point to a join: the count of each loop left, the indices that were held, then the way.
     pub(super) fn log_edge(&self, from: PointId, to: PointId) -> TokenStream {
         let (flow, tape) = (&self.plan.body.flow, &self.plan.body.variables.tape);
         let mut logging: TokenStream = flow.loops_left(from, to).map(|id| self.log_count(id)).collect();
+        logging.extend(self.log_slots(self.plan.released(from, to)));
         let (ways, span) = (flow.ways(to), generated_at(flow.points[to].span));
         let way = ways.iter().position(|&way| way == from).unwrap_or_default();
         let (is_first, way, count) = (way == 0, number(way), number(ways.len()));
@@ -21,6 +24,51 @@ impl Emitter<'_> {
             _ => quote_spanned!(span=> #tape.push_choice(#way, #count);),
         });
         logging
+    }
+
+    pub(super) fn log_slots(&self, slots: impl Iterator<Item = SlotId>) -> TokenStream {
+        let (tape, slots) = (&self.plan.body.variables.tape, slots.map(|slot| &self.plan.body.slots[slot]));
+        quote!(#(#slots.save(#tape);)*)
+    }
+
+    /// The inverse of [`Self::log_slots`].
+    pub(super) fn pop_slots(&self, slots: impl DoubleEndedIterator<Item = SlotId>) -> TokenStream {
+        let (tape, slots) = (&self.plan.body.variables.tape, slots.rev());
+        if self.setting.folded {
+            let slots = slots.map(|slot| &self.plan.body.slots[slot]);
+            return quote!(#(let #slots = #tape.pop_count();)*);
+        }
+        let slots = slots.map(|slot| self.holder(slot));
+        quote!(#(#slots.load(#tape);)*)
+    }
+
+    /// The inverse's slot for an index that is held.
+    pub(super) fn holder(&self, slot: SlotId) -> Ident {
+        suffixed(&self.plan.body.slots[slot], "__held")
+    }
+
+    /// A form for reading takes each conversion to be between primitive types, and so has no slot for it.
+    pub(super) fn is_folded_away(&self, slot: SlotId) -> bool {
+        let is_converted = |hole: &Hole| matches!(hole, Hole::Converted(_, own) if *own == slot);
+        self.setting.folded && self.plan.body.holes.iter().any(is_converted)
+    }
+
+    /// What is logged after an effect: its own locators if it `happened`, then the indices that were held.
+    pub(super) fn log_effect(&self, point: PointId, happened: bool) -> TokenStream {
+        let own = (happened && self.can_follow(point)).then(|| self.log_route(&self.plan.routes[&point]));
+        own.into_iter().chain([self.log_slots(self.plan.released_by(point))]).collect()
+    }
+
+    /// The greatest count of a loop over a range of constants.
+    pub(super) fn most_passes(&self, id: LoopId) -> Option<TokenStream> {
+        let range = Writer::new(*self, START).formula(self.plan.loops[id].within.as_ref()?);
+        let most = self.runtime.undo("most", self.plan.body.flow.loops[id].span);
+        Some(quote!(#most(#range)))
+    }
+
+    /// The forward form's variable for that, since a constant may be hidden where the loop is left.
+    pub(super) fn most_variable(&self, id: LoopId) -> Ident {
+        suffixed(&self.plan.body.flow.loops[id].counter, "_at_most")
     }
 
     /// Logs an edge from whichever of the points the step number says.
@@ -42,6 +90,10 @@ impl Emitter<'_> {
         let counter = &written.counter;
         match written.count {
             _ if self.plan.loops[id].fixed => quote!(),
+            _ if self.plan.loops[id].within.is_some() => {
+                let (push, most) = (self.runtime.apply("push_within", written.span), self.most_variable(id));
+                quote!(#push(#counter, #most, #tape);)
+            }
             Count::Unbounded => quote_spanned!(generated_at(written.span)=> #tape.push_count(#counter);),
             Count::Optional => quote_spanned!(generated_at(written.span)=> #tape.push_choice(#counter, 2);),
             Count::AtMost(max) => {
@@ -55,6 +107,10 @@ impl Emitter<'_> {
     pub(super) fn pop_count(&self, id: LoopId) -> TokenStream {
         let (written, tape) = (&self.plan.body.flow.loops[id], &self.plan.body.variables.tape);
         match written.count {
+            _ if let Some(most) = self.most_passes(id) => {
+                let pop = self.runtime.undo("pop_within", written.span);
+                quote!(#pop(#most, #tape))
+            }
             Count::Unbounded => quote_spanned!(generated_at(written.span)=> #tape.pop_count()),
             Count::Optional => quote_spanned!(generated_at(written.span)=> #tape.pop_choice(2)),
             Count::AtMost(max) => {
@@ -65,11 +121,13 @@ impl Emitter<'_> {
     }
 
     /// Logs the indices, keys and choices that the stages will read.
-    pub(super) fn log_route(&self, stages: &[Stage]) -> TokenStream {
+    fn log_route(&self, stages: &[Stage]) -> TokenStream {
         let (slots, tape) = (&self.plan.body.slots, &self.plan.body.variables.tape);
         let log = |stage: &Stage| match stage {
+            Stage::Convert(_) if self.setting.folded => quote!(),
+            Stage::Convert(conversion) => self.log_slots([conversion.slot].into_iter()),
             Stage::Project { of, source, .. } => match source {
-                Source::None | Source::Computed(_) => quote!(),
+                Source::None | Source::Computed(_) | Source::Held(_) => quote!(),
                 Source::Variable(index) => {
                     let save = self.runtime.apply("save_index", of.span);
                     quote!(#save(&#index, #tape);)

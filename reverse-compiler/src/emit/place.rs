@@ -159,6 +159,11 @@ impl<'a> Writer<'a> {
                 let value = self.operand(value);
                 quote!(#value as #ty)
             }
+            Term::Converted(value, function, _) if self.emitter.setting.folded => {
+                let value = self.formula(value);
+                quote!(#function(#value))
+            }
+            Term::Converted(.., slot) => plan.body.slots[*slot].to_token_stream(),
             Term::Borrow(value) => {
                 let value = self.operand(value);
                 quote!(&#value)

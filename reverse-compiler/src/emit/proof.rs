@@ -8,7 +8,9 @@ use super::forward::Filler;
 use super::place::Path;
 use crate::alternatives::prove_exclusive;
 use crate::ir::cause::{Cause, HIDDEN_CODE, LOCAL_ITEM, NOT_OPTIONAL, OTHER_ORDER, OTHER_PLACE};
-use crate::ir::{Agreement, Base, Call, Callee, Change, Claim, Guess, Key, Place, Projection, Witnessed};
+use crate::ir::{
+    Agreement, Base, Call, Callee, Change, Claim, Guess, Key, Place, PointId, Projection, Witnessed,
+};
 use crate::names::generated_at;
 use crate::signature::{Kind, Parameter};
 use proc_macro2::{Span, TokenStream};
@@ -26,15 +28,19 @@ enum Question<'a> {
     Agrees(&'a Witnessed),
     /// Whether it has the annotated method that it has where the call stands, which the witness tells.
     Annotated(&'a Call, &'a syn::Ident),
+    /// Likewise whether a call that may only read is followed.
+    Followed(&'a Call, &'a syn::Ident),
 }
 
-struct Checks<'a> {
-    emitter: Emitter<'a>,
+pub(super) struct Checks<'a> {
+    pub emitter: Emitter<'a>,
     code: TokenStream,
     guesses: Vec<Guess>,
     seen: HashSet<String>,
     direct: HashSet<String>,
     slots: Vec<bool>,
+    /// The checks matter only if some call is followed that might have only read.
+    if_followed: bool,
 }
 
 impl Emitter<'_> {
@@ -47,23 +53,9 @@ impl Emitter<'_> {
             seen: HashSet::new(),
             direct: HashSet::new(),
             slots: plan.slot_used.clone(),
+            if_followed: false,
         };
-        let changed: Vec<_> =
-            plan.body.flow.effects().flat_map(|(_, effect)| effect.change.places()).collect();
-        changed.iter().copied().chain(&plan.body.borrowed).for_each(|place| checks.place(place, None));
-        plan.body
-            .dereferenced_receivers
-            .iter()
-            .for_each(|place| checks.place(place, Some(Question::Receiver)));
-        plan.body.primitive_places.iter().for_each(|place| checks.place(place, Some(Question::Primitive)));
-        plan.body
-            .witnesses
-            .iter()
-            .for_each(|found| checks.place(&found.place, Some(Question::Agrees(found))));
-        plan.body.options.iter().for_each(|place| checks.place(place, Some(Question::Option)));
-        checks.apart(plan.reads.iter(), changed.iter().copied());
-        checks.apart(changed.iter().copied(), plan.reads.iter());
-
+        checks.changes();
         plan.body.standard_variants.iter().for_each(|check| checks.in_scope(check.clone()));
 
         let (mut identities, mut functions) = (Vec::new(), Vec::new());
@@ -87,6 +79,13 @@ impl Emitter<'_> {
             }
             identities.push(function);
         }
+        for (point, call) in self.followable_calls() {
+            let ([followed, _], places) =
+                (self.identities(point), plan.body.flow.effect(point).map(|effect| effect.change.places()));
+            checks.place(places.expect("a call is an effect")[0], Some(Question::Followed(call, &followed)));
+            identities.push(followed);
+        }
+        checks.shared_state();
         let [new_site, unknown, never_run, is_stranger] =
             ["site", "unknown", "never_run", "is_stranger"].map(|item| self.runtime.proof(item, site));
         let strangers = functions.iter().map(|[function, forms]| quote!(#is_stranger(#function, #forms)));
@@ -96,7 +95,7 @@ impl Emitter<'_> {
         let (slots, code, body) = (filler.slot_declarations(), &checks.code, filler.body().stmts);
         let signature = &plan.function.signature;
         let output = signature.output.iter().filter(|_| !signature.has_opaque_output());
-        let sites = checks.guesses.iter().map(|guess| &guess.name);
+        let sites = checks.guesses.iter().map(|guess| &guess.name).chain([&plan.body.variables.followed]);
         let witnesses = plan.body.witnesses.iter().map(|found| &found.name);
         let parameters = self.checked_parameters();
         // Another macro of the same name would make each use ambiguous.
@@ -122,24 +121,17 @@ impl Emitter<'_> {
         }
     }
 
-    /// Declares the parameters that the proof does not take, and checks what can be changed through the others.
+    /// Declares the parameters that the proof does not take, and checks the context.
     fn checked_parameters(&self) -> TokenStream {
         let checked = self.parameters().map(|(_, parameter @ Parameter { name, ty, .. })| {
             let (mutable, any) =
                 (parameter.mutable.then(|| quote!(mut)), self.runtime.proof("any", name.span()));
             let declared =
                 (!self.reaches_proof(parameter)).then(|| quote!(let #mutable #name: #ty = #any();));
-            // Behind a trait, state is reached only through methods, whose own proofs look at it.
-            let is_abstract =
-                matches!(parameter.pointee().map(crate::signature::bare), Some(syn::Type::TraitObject(_)))
-                    || parameter.is_receiver() && self.setting.declares_trait;
-            let check = match parameter.kind {
-                Kind::State if !is_abstract => "state",
-                Kind::Context => "managed",
-                _ => return quote!(#declared),
-            };
-            let check = self.runtime.proof(check, name.span());
-            quote_spanned!(generated_at(name.span())=> #declared #check(&*#name);)
+            let managed = self.runtime.proof("managed", name.span());
+            let check = (parameter.kind == Kind::Context)
+                .then(|| quote_spanned!(generated_at(name.span())=> #managed(&*#name);));
+            quote!(#declared #check)
         });
         checked.collect()
     }
@@ -161,6 +153,39 @@ impl Emitter<'_> {
 }
 
 impl Checks<'_> {
+    /// The places that change, first for certain and then if a call is followed.
+    fn changes(&mut self) {
+        let Emitter { plan, .. } = self.emitter;
+        let body = plan.body;
+        for if_followed in [false, true] {
+            self.if_followed = if_followed;
+            let is_now = |point: &PointId| {
+                body.perhaps.contains(point) == if_followed && plan.routes.contains_key(point)
+            };
+            let effects = body.flow.effects().filter(|(point, _)| is_now(point));
+            let changed: Vec<_> = effects.flat_map(|(_, effect)| effect.change.places()).collect();
+            changed.iter().for_each(|place| self.place(place, None));
+            if !if_followed {
+                body.borrowed.iter().for_each(|place| self.place(place, None));
+                body.dereferenced_receivers
+                    .iter()
+                    .for_each(|place| self.place(place, Some(Question::Receiver)));
+                body.options.iter().for_each(|place| self.place(place, Some(Question::Option)));
+            }
+            for (place, _) in body.primitive_places.iter().filter(|(_, when)| *when == if_followed) {
+                self.place(place, Some(Question::Primitive));
+            }
+            for found in
+                body.witnesses.iter().filter(|found| body.perhaps.contains(&found.point) == if_followed)
+            {
+                self.place(&found.place, Some(Question::Agrees(found)));
+            }
+            self.apart(plan.reads.iter(), changed.iter().copied());
+            self.apart(changed.iter().copied(), plan.reads.iter());
+        }
+        self.if_followed = false;
+    }
+
     /// `steps` is given the name of the guess that they are to mark.
     fn add(&mut self, cause: Cause, span: Span, steps: impl FnOnce(&mut Self, &syn::Ident) -> TokenStream) {
         let guess = format_ident!("__guess", span = generated_at(span));
@@ -170,11 +195,15 @@ impl Checks<'_> {
         }
         let name = format_ident!("__guess_{}", self.guesses.len(), span = generated_at(span));
         self.in_scope(quote!(let #guess = #name; #steps));
-        self.guesses.push(Guess { name, span, claim: Claim::Holds(cause) });
+        self.guesses.push(Guess {
+            name,
+            span,
+            claim: if self.if_followed { Claim::Follows(cause) } else { Claim::Holds(cause) },
+        });
     }
 
     /// Adds a check that sees the names which the inverse sees.
-    fn in_scope(&mut self, check: TokenStream) {
+    pub(super) fn in_scope(&mut self, check: TokenStream) {
         let Emitter { plan, runtime, .. } = self.emitter;
         let check = plan.body.imports.iter().rev().fold(check, |check, import| quote!(#import { #check }));
         let never = runtime.apply("never", Span::call_site());
@@ -200,13 +229,15 @@ impl Checks<'_> {
             }
             return;
         }
-        if matches!(place.projections.first().map(|step| &**step), Some(Projection::Field(_))) {
+        let is_read = matches!(question, Some(Question::Followed(..)));
+        if !is_read && matches!(place.projections.first().map(|step| &**step), Some(Projection::Field(_))) {
             self.direct_field(&place.prefix(1));
         }
         let cause = match question {
             Some(Question::Option) => NOT_OPTIONAL,
             Some(Question::Primitive) => OTHER_ORDER,
             Some(Question::Annotated(..)) => LOCAL_ITEM,
+            Some(Question::Followed(..)) => OTHER_PLACE,
             Some(Question::Agrees(found)) if found.agreement != Agreement::Parameter => OTHER_PLACE,
             _ => HIDDEN_CODE,
         };
@@ -218,7 +249,7 @@ impl Checks<'_> {
     }
 
     /// The statements that lead to a place, with checks if there is a guess to mark.
-    fn steps(&mut self, place: &Place, guess: Option<&syn::Ident>) -> (TokenStream, Path) {
+    pub(super) fn steps(&mut self, place: &Place, guess: Option<&syn::Ident>) -> (TokenStream, Path) {
         let (Emitter { plan, runtime, .. }, at) = (self.emitter, place.span);
         let Base::Parameter(parameter) = place.base else { unreachable!("choices have been taken apart") };
         let mut path = Path::behind(&plan.function.signature.parameters[parameter].name);
@@ -237,7 +268,11 @@ impl Checks<'_> {
                     self.slots[locator.slot] = true;
                     let slot = &plan.body.slots[locator.slot];
                     steps.extend(indexes(quote!(#slot.key())));
-                    index = quote!(#slot.key().value());
+                    index = match guess {
+                        Some(_) => quote!(#slot.key().value()),
+                        // As the inverse would take it from the tape.
+                        None => quote!(#type_of(&#container).index_type(#slot.key()).value()),
+                    };
                 }
                 Projection::Slice(..) => {
                     steps.extend(indexes(quote!(#unknown::<::core::primitive::usize>())))
@@ -283,6 +318,10 @@ impl Checks<'_> {
                 let marker = crate::names::suffixed(&call.name, "__receiver");
                 quote_spanned!(at=> #type_of(&#receiver!(#place, #marker).#marker()).beside(#there).check_same(#guess);)
             }
+            Question::Followed(call, there) => {
+                let marker = crate::names::suffixed(&call.name, "__receiver");
+                quote_spanned!(at=> #type_of(&#type_of(&#receiver!(#place, #marker).#marker()).followed()).beside(#there).check_same(#guess);)
+            }
             Question::Option => quote_spanned!(at=> #type_of(#receiver!(#place)).check_option(#guess);),
             Question::Primitive => quote_spanned!(at=> #ty.check_primitive(#guess);),
             Question::Agrees(Witnessed { name, agreement: Agreement::Same, .. }) => {
@@ -298,7 +337,13 @@ impl Checks<'_> {
 
     fn direct_field(&mut self, field: &Place) {
         if self.direct.insert(field.name(&self.emitter.plan.function.signature.parameters)) {
-            self.code.extend(self.emitter.is_direct_field(field));
+            let (check, followed) =
+                (self.emitter.is_direct_field(field), &self.emitter.plan.body.variables.followed);
+            self.code.extend(if self.if_followed {
+                quote!(if false { #followed.settled().enter(); #check })
+            } else {
+                check
+            });
         }
     }
 

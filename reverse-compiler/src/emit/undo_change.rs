@@ -2,7 +2,7 @@
 
 use super::place::{Path, Writer};
 use super::{Emitter, number};
-use crate::analyse::{Source, Stage};
+use crate::analyse::{Conversion, Source, Stage};
 use crate::ir::{Callee, Change, Choice, Effect, Lender, Place, PointId, Projection};
 use crate::names::{generated_at, suffixed};
 use proc_macro2::{Span, TokenStream};
@@ -18,7 +18,16 @@ impl Emitter<'_> {
     fn write_undo(&self, point: PointId, effect: &Effect) -> TokenStream {
         let mut writer = Writer::new(*self, point);
         writer.stages(&self.plan.routes[&point]);
-        let (undo, lets, imports) = (writer.change(&effect.change), writer.lets, &effect.imports);
+        let mut undo = writer.change(&effect.change);
+        let tape = &self.plan.body.variables.tape;
+        if self.plan.body.asides.contains_key(&point) {
+            let take = self.runtime.undo("take_from_top", Span::call_site());
+            undo = quote!({ let #tape = &mut *#take(#tape); #undo });
+        }
+        if let (Change::Call(call), true) = (&effect.change, self.is_left_open(point)) {
+            undo = writer.if_followed(call, undo);
+        }
+        let (lets, imports) = (writer.lets, &effect.imports);
         if imports.is_empty() { quote!(#lets #undo;) } else { quote!({ #(#imports)* #lets #undo; }) }
     }
 
@@ -120,6 +129,7 @@ impl Writer<'_> {
     fn stages(&mut self, stages: &[Stage]) {
         for stage in stages {
             let stage = match stage {
+                Stage::Convert(conversion) => self.convert(conversion),
                 Stage::Project { of, projection, source, wanted } => {
                     self.project(of, projection, source, wanted)
                 }
@@ -127,6 +137,16 @@ impl Writer<'_> {
             };
             self.lets.extend(stage);
         }
+    }
+
+    fn convert(&mut self, Conversion { value, function, slot }: &Conversion) -> TokenStream {
+        let Emitter { plan, runtime, setting } = self.emitter;
+        if setting.folded {
+            return quote!();
+        }
+        let (name, tape, value) = (&plan.body.slots[*slot], &plan.body.variables.tape, self.formula(value));
+        let convert = runtime.undo("convert", Span::call_site());
+        quote!(let #name = #convert(|| #value, #function, #tape);)
     }
 
     fn project(
@@ -152,6 +172,12 @@ impl Writer<'_> {
             _ => None,
         };
         match projection {
+            Projection::Index(_) if matches!(source, Source::Held(_)) && emitter.setting.folded => quote!(),
+            Projection::Index(_) if let Source::Held(slot) = source => {
+                let (type_of, container, holder) =
+                    (emitter.runtime.apply("type_of", span), path.place(), emitter.holder(*slot));
+                quote_spanned!(generated_at(span)=> let #logged = #type_of(&#container).held(&#holder);)
+            }
             Projection::Index(_) => {
                 let (indices, container) = (emitter.runtime.undo("indices", span), path.place());
                 quote_spanned!(generated_at(span)=> let #logged = #indices(&#container).pop_index(#tape);)
@@ -210,13 +236,28 @@ impl Writer<'_> {
                     .filter(|_| computed.is_some())
                     .map(|operand| self.formula(operand))
                     .collect::<Vec<_>>();
-                let (undo, place) =
-                    (runtime.undo(computed.unwrap_or(operator.saving).1, at), self.target(place));
+                let (name, place) = (computed.unwrap_or(operator.saving).1, self.target(place));
+                if computed.is_some() && operator.is_method() {
+                    let (of, method) = (runtime.undo("of", at), Ident::new(name, span));
+                    return quote_spanned!(span=> #of(#place).#method(#(#operand,)* #tape));
+                }
+                let undo = runtime.undo(name, at);
                 quote_spanned!(span=> #undo(#place, #(#operand,)* #tape))
             }
             Change::Exchange(one, other) => {
                 let (swap, one, other) = (runtime.undo("swap", at), self.target(one), self.target(other));
                 quote_spanned!(span=> #swap(#one, #other))
+            }
+            // The inverse may be given an empty one.
+            Change::Standard { place, .. }
+                if place.as_parameter().is_some_and(|index| plan.is_output(index)) =>
+            {
+                let output = self.target(place);
+                if emitter.setting.folded {
+                    quote!(#output.pop())
+                } else {
+                    quote_spanned!(span=> ::std::vec::Vec::pop(#output))
+                }
             }
             Change::Standard { place, name } => {
                 let key =

@@ -23,9 +23,15 @@ impl Emitter<'_> {
             .iter()
             .filter_map(|guess| Some(Outcome { guess, failure: failures.of_claim(&guess.claim)? }));
         let outcomes: Vec<_> = outcomes.collect();
-        let names: Vec<_> = outcomes.iter().map(|outcome| &outcome.guess.name).collect();
-        let (settled, complaints) =
-            (quote!(#(let #names = #names.settled();)*), self.complaints(&outcomes, &failures));
+        let followed = &plan.body.variables.followed;
+        let settled = outcomes.iter().map(|Outcome { guess: Guess { name, claim, .. }, .. }| match claim {
+            Claim::Follows(_) => quote!(let #name = #name.settled().and(#followed);),
+            _ => quote!(let #name = #name.settled();),
+        });
+        let (settled, complaints) = (
+            quote!(let #followed = #followed.settled(); #(#settled)*),
+            self.complaints(&outcomes, &failures),
+        );
         if !self.can_copy() {
             return quote!(#settled #complaints);
         }
@@ -55,17 +61,25 @@ impl Emitter<'_> {
             let [need, copy] =
                 ["need", "copy"].map(|name| format_ident!("__{name}_{at}", span = Span::mixed_site()));
             let span = generated_at(readers.first().map_or(field.span, |guess| guess.span));
-            let (wanted, entered) = if is_changed {
-                needs.extend(quote!(let #need = #as_written;));
-                if strangers.is_empty() {
-                    (quote!(#need.failed()), quote!(#need.enter();))
-                } else {
-                    (quote!(#need.failed() || #stranger), quote!())
+            let (calls, reads): (Vec<_>, Vec<_>) =
+                readers.iter().copied().partition(|guess| matches!(guess.claim, Claim::Unfollowed(_)));
+            // The function as written may change what any call that is followed would.
+            let changes = format_ident!("__changes_{at}", span = Span::mixed_site());
+            needs.extend(match is_changed {
+                true => quote!(let #need = #as_written;),
+                false => {
+                    let (calls, reads) = (any(&changes, &calls), any(&need, &reads));
+                    quote!(#calls #reads let #need = #need.or(#changes.and(#as_written));)
                 }
-            } else {
-                needs.extend(any(&need, &readers));
-                let direct = self.is_direct_field(field);
-                (quote!(#need.failed()), quote!(#need.enter(); #direct))
+            });
+            let direct = (!is_changed).then(|| self.is_direct_field(field));
+            let (wanted, entered) = match (strangers, is_changed) {
+                ([], _) => (quote!(#need.failed()), quote!(#need.enter(); #direct)),
+                (_, true) => (quote!(#need.failed() || #stranger), quote!()),
+                (_, false) => (
+                    quote!(#need.failed() || #changes.failed() && #stranger),
+                    quote!(#need.or(#changes).enter(); #direct),
+                ),
             };
             let bound = self.field_path(&Place { span, ..field.clone() });
             needs.extend(quote_spanned!(span=> #need.copies(&#bound);));
@@ -77,9 +91,14 @@ impl Emitter<'_> {
         restored.reverse();
         let whole =
             outcomes.iter().filter(|outcome| outcome.failure.runs_as_written).map(|outcome| outcome.guess);
+        let beside = outcomes
+            .iter()
+            .filter(|outcome| outcome.failure.or_if_followed)
+            .map(|outcome| &outcome.guess.name);
         let whole = any(as_written, &Vec::from_iter(whole));
         quote! {
             #settled #complaints #whole
+            #(let #as_written = #as_written.or(#beside.and(#followed));)*
             let #stranger = false #(|| #strangers)*;
             #needs
             match #copies {
@@ -112,18 +131,21 @@ impl Emitter<'_> {
             .copies
             .iter()
             .map(|copied| (unproved.clone(), copied.span, Some(copied.warning(&function.signature))));
-        let guessed = outcomes.iter().map(|outcome| {
-            let (Guess { name, span, claim }, name_of) = (outcome.guess, &function.signature.name);
-            let is_allowed = !forbids && (self.can_copy() || matches!(claim, Claim::HasInverse(_)));
-            let whole = outcome.failure.runs_as_written.then_some(name_of);
-            (
-                quote!(#name),
-                *span,
-                is_allowed.then(|| {
-                    claim.warning(failures.copied(claim, &outcome.failure), whole, &function.signature)
-                }),
-            )
-        });
+        let guessed = outcomes
+            .iter()
+            .filter(|outcome| !matches!(outcome.guess.claim, Claim::Unfollowed(_)))
+            .map(|outcome| {
+                let (Guess { name, span, claim }, name_of) = (outcome.guess, &function.signature.name);
+                let is_allowed = !forbids && (self.can_copy() || matches!(claim, Claim::HasInverse(_)));
+                let whole = outcome.failure.runs_as_written.then_some(name_of);
+                (
+                    quote!(#name),
+                    *span,
+                    is_allowed.then(|| {
+                        claim.warning(failures.copied(claim, &outcome.failure), whole, &function.signature)
+                    }),
+                )
+            });
         let (mut notes, mut positions, mut uses) = (Vec::new(), HashMap::new(), quote!());
         for (verdict, span, note) in written.filter(|_| !forbids).chain(guessed) {
             let (at, without_copy) = (generated_at(span), self.runtime.proof("without_copy", span));

@@ -14,6 +14,9 @@ use std::collections::HashSet;
 /// A step is costly from this many bits on, if they are also a quarter of its function's.
 const COSTLY_BITS: u64 = 64;
 
+/// As in the runtime: a count with a higher bound is logged as one with none.
+const WIDEST_COUNT: u64 = 1024;
+
 struct Repeats {
     passes: Bits,
     /// The passes are the items of a `for` loop, so one that is left half way counts among them.
@@ -34,6 +37,10 @@ impl Caller<'_> {
         let mut charges = Vec::new();
         for point in flow.live_points() {
             let charge = match &flow.points[point].moment {
+                Moment::Effect { before, .. } if self.typed.setting.program.only_reads(plan, point) => {
+                    logged[point] = logged[flow.real(*before)].clone();
+                    None
+                }
                 Moment::Effect { before, effect } => {
                     let charge = self.effect(point, effect);
                     logged[point] = logged[flow.real(*before)].clone() + charge.bits.clone();
@@ -121,7 +128,7 @@ impl Caller<'_> {
             }
             Change::Call(call) => self.call(point, call),
         };
-        typed.route(charge, &typed.plan.routes[&point])
+        typed.route(charge, &typed.plan.routes[&point], point)
     }
 
     fn choice(&self, join: PointId, ways: usize, bits: Bits) -> Charge {
@@ -172,6 +179,12 @@ impl Caller<'_> {
                 rule: Rule::FixedIterations,
                 ..Charge::free(format!("the inverse computes the number of passes{at_most}"))
             },
+            Count::Unbounded
+                if plan.loops[id].within.is_some()
+                    && passes.number().is_some_and(|most| most < WIDEST_COUNT) =>
+            {
+                variable(passes.as_choice(), counted)
+            }
             Count::Unbounded => variable(passes.as_count(), counted),
             Count::AtMost(most) => {
                 // A loop that breaks its promise logs more even if its passes log nothing.

@@ -4,8 +4,8 @@ use super::bits::{Bits, Dependence};
 use super::places::Typed;
 use super::report::Rule;
 use super::types::Ty;
-use crate::analyse::{Source, Stage};
-use crate::ir::{Operator, Place, Projection};
+use crate::analyse::{Conversion, Source, Stage};
+use crate::ir::{Operator, Place, PointId, Projection};
 
 #[derive(Clone)]
 pub struct Charge {
@@ -102,14 +102,31 @@ impl Typed<'_> {
     }
 
     /// Adds the indices, keys and choices of alias that the inverse reads from the tape.
-    pub fn route(&self, charge: Charge, stages: &[Stage]) -> Charge {
+    pub fn route(&self, charge: Charge, stages: &[Stage], point: PointId) -> Charge {
         stages.iter().fold(charge, |charge, stage| match stage {
             Stage::Choose { choice, ways, .. } => {
-                let each = ways.iter().flatten().map(|way| self.route(Charge::free(String::new()), way).bits);
+                let each =
+                    ways.iter().flatten().map(|way| self.route(Charge::free(String::new()), way, point).bits);
                 let which = Bits::from(choice.ways.saturating_sub(1) as u64).as_choice();
                 charge.and(each.fold(Bits::default(), Bits::or) + which, "which place the alias points to")
             }
-            Stage::Project { source: Source::None | Source::Computed(_), .. } => charge,
+            Stage::Convert(Conversion { value, function, .. })
+                if matches!(self.formula(value).as_ref().map(Ty::peeled), Some(Ty::Own(..))) =>
+            {
+                let target = syn::Type::Path(syn::TypePath {
+                    attrs: Vec::new(),
+                    qself: None,
+                    path: function.path.segments[0].ident.clone().into(),
+                });
+                charge
+                    .and(self.size(&self.setting.ty(&target), "converted"), "the result of a `from` of yours")
+            }
+            Stage::Convert(_) | Stage::Project { source: Source::None | Source::Computed(_), .. } => charge,
+            Stage::Project { source: Source::Held(slot), .. }
+                if !self.plan.held.iter().any(|held| held.slot == *slot && held.points.start == point) =>
+            {
+                charge
+            }
             Stage::Project { of, projection, source, .. } => {
                 let (ty, name) = (self.place(of), self.name(of));
                 let (bits, what) = match (&**projection, ty.key_and_value()) {

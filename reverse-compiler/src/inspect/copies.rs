@@ -7,7 +7,7 @@ use super::scopes::{segments, text};
 use super::types::{Setting, Ty};
 use crate::analyse::Failures;
 use crate::ir::cause::HIDDEN_CODE;
-use crate::ir::{Claim, Place, Projection, Reader};
+use crate::ir::{Change, Claim, Place, Projection, Reader};
 use crate::signature::takes_mutable_reference;
 use proc_macro2::Span;
 use syn::{ImplItem, ItemImpl};
@@ -69,9 +69,15 @@ impl Typed<'_> {
         let (body, signature) = (self.plan.body, &self.plan.function.signature);
         let reads = body.guesses.iter().filter(|guess| match &guess.claim {
             Claim::Reads(places, Reader::Method(name)) => self.is_changed_by(&places[0], &text(name)),
+            Claim::Reads(places, Reader::Perhaps(point))
+                if let Some(Change::Call(call)) = body.flow.effect(*point).map(|effect| &effect.change) =>
+            {
+                self.setting.program.only_reads(self.plan, *point)
+                    && self.is_changed_by(&places[0], &text(&call.name))
+            }
             _ => false,
         });
-        let changed = body.flow.effects().flat_map(|(_, effect)| effect.change.places());
+        let changed = body.certain_effects().flat_map(|(_, effect)| effect.change.places());
         let hidden = changed
             .filter(|place| self.runs_hidden_code(place))
             .map(|place| (place.span, Claim::Holds(HIDDEN_CODE)));

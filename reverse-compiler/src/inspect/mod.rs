@@ -201,8 +201,15 @@ impl<'a> Explainer<'a> {
 
         let body = written.body.as_ref().filter(|_| plan.function.role == Role::Reversible)?;
         let declares_trait = matches!(at.around, Some(Item::Trait(_)));
-        let folded =
-            crate::emit::Setting { tape: quote!(Tape), declares_trait, folded: true, ..Default::default() };
+        let only_read =
+            plan.body.perhaps.iter().copied().filter(|&point| self.program.only_reads(plan, point)).collect();
+        let folded = crate::emit::Setting {
+            only_read,
+            tape: quote!(Tape),
+            declares_trait,
+            folded: true,
+            ..Default::default()
+        };
         let forms = assembler.forms(index, outer, folded);
         let [forward, inverse] = [FormKind::Forward, FormKind::Inverse].map(|kind| {
             let forms = forms.iter().filter(|form| form.kind == kind);

@@ -2,9 +2,13 @@
 
 use super::scopes::{Meaning, ModuleId, Namespace, Scopes, segments, text};
 use super::types::{Setting, Ty};
+use crate::analyse::Plan;
+use crate::ir::{Change, PointId};
+use crate::signature::takes_mutable_reference;
 use proc_macro2::TokenStream;
 use quote::ToTokens;
 use std::cell::OnceCell;
+use std::collections::HashSet;
 use syn::punctuated::Punctuated;
 use syn::visit::{self, Visit};
 use syn::{Attribute, Expr, ImplItem, Item, ItemImpl, Lit, Meta, Token, TraitItem};
@@ -17,6 +21,8 @@ pub struct Program {
     pub(super) sites: Vec<Site>,
     runtime_names: Vec<String>,
     extends_integers: OnceCell<bool>,
+    /// The names of the annotated methods that take `&mut self`.
+    changing_methods: OnceCell<HashSet<String>>,
 }
 
 /// One use of the attribute.
@@ -70,6 +76,21 @@ impl Program {
             || self.runtime_names.iter().any(|own| own == name)
     }
 
+    /// Whether an effect is a call that was left open, and is not followed as far as names show.
+    pub(super) fn only_reads(&self, plan: &Plan, point: PointId) -> bool {
+        let changing = self.changing_methods.get_or_init(|| {
+            let mut methods = ChangingMethods::default();
+            let items = self.sites.iter().filter_map(|site| syn::parse2(site.item.clone()).ok());
+            items.for_each(|item| methods.visit_item(&item));
+            methods.0
+        });
+        let Some(Change::Call(call)) = plan.body.flow.effect(point).map(|effect| &effect.change) else {
+            return false;
+        };
+        plan.body.perhaps.contains(&point)
+            && !(plan.routes.contains_key(&point) && changing.contains(&text(&call.name)))
+    }
+
     /// Whether an operator on an integer may be the user's own, which is not computed back.
     pub(super) fn extends_integers(&self) -> bool {
         *self.extends_integers.get_or_init(|| {
@@ -82,6 +103,16 @@ impl Program {
                     )
             })
         })
+    }
+}
+
+#[derive(Default)]
+struct ChangingMethods(HashSet<String>);
+
+impl Visit<'_> for ChangingMethods {
+    fn visit_signature(&mut self, signature: &syn::Signature) {
+        let changes = signature.receiver().is_some() && takes_mutable_reference(signature);
+        self.0.extend(changes.then(|| text(&signature.ident)));
     }
 }
 

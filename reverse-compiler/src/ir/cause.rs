@@ -104,7 +104,10 @@ impl Claim {
             Self::Reads(_, Reader::Macro) => MACRO,
             Self::Reads(..) => NOT_A_READ,
             Self::HasInverse(_) => NO_FORM,
-            Self::Holds(cause) | Self::Replays(_, cause) | Self::Spares(cause, _) => *cause,
+            Self::Holds(cause) | Self::Follows(cause) | Self::Replays(_, cause) | Self::Spares(cause, _) => {
+                *cause
+            }
+            Self::Unfollowed(..) => unreachable!("it is no guess"),
         };
         let whole = whole.map(|name| format!(" and `{name}` runs as written")).unwrap_or_default();
         format!(

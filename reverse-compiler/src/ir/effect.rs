@@ -54,6 +54,13 @@ pub struct Call {
     pub known: Option<usize>,
 }
 
+impl Operator {
+    /// Whether it is a method such as `wrapping_add`, for which the type of the place selects the runtime's method.
+    pub fn is_method(&self) -> bool {
+        self.computed.is_some_and(|(forward, _)| forward == "assign_by_method")
+    }
+}
+
 pub enum Callee {
     Method(Place),
     /// A `&self` method of something outside the state.

@@ -32,7 +32,7 @@ pub struct Point {
 }
 
 /// How the number of passes is logged, if the inverse cannot compute it.
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, PartialEq)]
 pub enum Count {
     Unbounded,
     AtMost(usize),
@@ -107,6 +107,16 @@ impl Flow {
         match &self.points[join].moment {
             Moment::Join { ways } => ways.iter().map(|&way| self.real(way)).collect(),
             _ => Vec::new(),
+        }
+    }
+
+    /// The points from which an edge leads to this one.
+    pub fn earlier(&self, point: PointId) -> Vec<PointId> {
+        match self.points[point].moment {
+            Moment::Start => Vec::new(),
+            Moment::Effect { before, .. } => vec![self.real(before)],
+            Moment::Join { .. } => self.ways(point),
+            Moment::Pass(id) => vec![self.real(self.loops[id].entry), self.real(self.loops[id].back)],
         }
     }
 

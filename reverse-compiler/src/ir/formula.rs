@@ -1,6 +1,6 @@
 //! Call-free expressions, which the inverse may be able to compute again in place of logging them.
 
-use super::{LoopId, Matched, Place, PointId};
+use super::{LoopId, Matched, Place, PointId, SlotId};
 use std::cell::Cell;
 use std::rc::Rc;
 use syn::{BinOp, ExprPath, Ident, Lit, Member, RangeLimits, Type, UnOp};
@@ -28,6 +28,8 @@ pub enum Term {
     Unary(UnOp, Formula),
     Binary(Formula, BinOp, Formula),
     Cast(Formula, Type),
+    /// `u64::from(..)` and its kin. Unless it is between primitive types, the result is logged from the slot.
+    Converted(Formula, ExprPath, SlotId),
     Borrow(Formula),
     Tuple(Vec<Formula>),
     Range(Option<Formula>, RangeLimits, Option<Formula>),
@@ -62,16 +64,18 @@ impl Formula {
     pub fn may_be_open(&self) -> bool {
         match self.term() {
             Term::Item(_) | Term::Zipped(..) => true,
-            Term::Local(value) => {
-                let mut has_literal = false;
-                value.walk(&mut |term| has_literal |= matches!(term, Term::Literal(_) | Term::Item(_)));
-                has_literal
-            }
+            Term::Local(value) => value.has_term(|term| matches!(term, Term::Literal(_) | Term::Item(_))),
             term @ (Term::Unary(..) | Term::Binary(..) | Term::Borrow(_)) => {
                 term.parts().into_iter().any(Self::may_be_open)
             }
             _ => false,
         }
+    }
+
+    pub fn has_term(&self, is_wanted: impl Fn(&Term) -> bool) -> bool {
+        let mut found = false;
+        self.walk(&mut |term| found |= is_wanted(term));
+        found
     }
 
     pub fn term(&self) -> &Term {
@@ -109,6 +113,7 @@ impl Term {
             | Self::Field(part, _)
             | Self::Unary(_, part)
             | Self::Cast(part, _)
+            | Self::Converted(part, ..)
             | Self::Borrow(part)
             | Self::Onward(part)
             | Self::Zipped(part, _)

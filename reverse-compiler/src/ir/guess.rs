@@ -24,6 +24,10 @@ pub enum Claim {
     /// As `Holds`, but the place may have changed if it does not.
     Spares(Cause, Place),
     Holds(Cause),
+    /// As `Holds`, but it matters only if some call is followed that might have only read.
+    Follows(Cause),
+    /// No guess: it is marked where such a call, which borrows these places, is followed.
+    Unfollowed(Vec<Place>),
 }
 
 #[derive(Clone)]
@@ -35,6 +39,8 @@ pub enum Reader {
         )]
         Ident,
     ),
+    /// The call of this effect, unless it is followed.
+    Perhaps(PointId),
     Macro,
     /// A function that is given an alias, or one that is in the state.
     Function,
@@ -53,6 +59,8 @@ pub struct Witnessed {
     pub name: Ident,
     pub place: Place,
     pub agreement: Agreement,
+    /// The effect that relies on it.
+    pub point: PointId,
 }
 
 #[derive(Clone, Copy, PartialEq)]
@@ -83,6 +91,15 @@ pub struct Invocation {
     pub is_meant: Option<Ident>,
     /// Where the call cannot copy its receiver by itself: the guess that it need not.
     pub spares_receiver: Option<Ident>,
+    pub perhaps: Option<Perhaps>,
+}
+
+/// The guesses about a call that goes to a generated form only if its callee is annotated and takes `&mut self`.
+pub struct Perhaps {
+    /// That it is not so.
+    pub unfollowed: Ident,
+    /// That the call then only reads.
+    pub reads: Ident,
 }
 
 /// When a receiver is borrowed.

@@ -17,13 +17,15 @@ pub use cause::Cause;
 pub use effect::{Argument, Call, Callee, Change, Effect, Operator};
 pub use flow::{Count, Flow, Loop, LoopId, Moment, PointId, START};
 pub use formula::{Formula, Pace, Term};
-pub use guess::{Agreement, Claim, Copied, Guess, Invocation, Mirror, Order, Passing, Reader, Witnessed};
+pub use guess::{
+    Agreement, Claim, Copied, Guess, Invocation, Mirror, Order, Passing, Perhaps, Reader, Witnessed,
+};
 pub use place::{Base, Choice, Key, Lender, Locator, Matched, Place, Projection, SlotId};
 pub use template::{Action, Exit, Hole, HoleId, MacroPart, Trial, hole_expr, hole_of};
 
 use crate::names::Names;
-use proc_macro2::TokenStream;
-use std::collections::HashSet;
+use proc_macro2::{Span, TokenStream};
+use std::collections::{BTreeMap, BTreeSet, HashSet};
 use syn::{Block, Ident, ItemUse};
 
 pub struct Body {
@@ -49,8 +51,9 @@ pub struct Body {
     pub options: Vec<Place>,
     /// The names from outside the function that the inverse may use where a macro could have declared them anew.
     pub outer_names: Vec<Ident>,
-    /// Places whose type must be a number for the order of evaluation to be Rust's.
-    pub primitive_places: Vec<Place>,
+    /// Places whose type must be a number for the order of evaluation to be Rust's, and whether that is so only if a
+    /// call is followed.
+    pub primitive_places: Vec<(Place, bool)>,
     pub expected: Vec<Expected>,
     /// The functions of the block that are called and only read.
     pub reading_helpers: Vec<usize>,
@@ -70,7 +73,59 @@ pub struct Body {
     pub standard_variants: Vec<TokenStream>,
     /// The effects of calls whose names a macro or an item in the body may have given another meaning.
     pub locally_named: HashSet<PointId>,
+    /// The effects that happen only if their callee turns out to be annotated.
+    pub perhaps: BTreeSet<PointId>,
+    /// The state that code may use through a `&`, with the helper that it is the receiver of.
+    pub mentioned: Vec<(Place, Option<Ident>)>,
+    /// The tapes of the calls whose closures use the function's own meanwhile.
+    pub asides: BTreeMap<PointId, Ident>,
     pub variables: Variables,
+}
+
+impl Body {
+    pub fn new(written: &Block, span: Span, names: &mut Names) -> Self {
+        Self {
+            template: written.clone(),
+            holes: Vec::new(),
+            flow: Flow::new(span),
+            slots: Vec::new(),
+            tested_slots: Vec::new(),
+            ending: None,
+            last: START,
+            snapshots: Vec::new(),
+            unsteady: Vec::new(),
+            borrowed: Vec::new(),
+            outer_names: Vec::new(),
+            dereferenced_receivers: Vec::new(),
+            options: Vec::new(),
+            primitive_places: Vec::new(),
+            expected: Vec::new(),
+            reading_helpers: Vec::new(),
+            clones: false,
+            guesses: Vec::new(),
+            witnesses: Vec::new(),
+            copies: Vec::new(),
+            tried: HashSet::new(),
+            standard_macros: Vec::new(),
+            standard_variants: Vec::new(),
+            locally_named: HashSet::new(),
+            imports: Vec::new(),
+            perhaps: BTreeSet::new(),
+            mentioned: Vec::new(),
+            asides: BTreeMap::new(),
+            variables: Variables::new(names),
+        }
+    }
+
+    /// The tape on which the call of an effect logs.
+    pub fn tape_of(&self, point: PointId) -> &Ident {
+        self.asides.get(&point).unwrap_or(&self.variables.tape)
+    }
+
+    /// The effects that happen whatever the types are.
+    pub fn certain_effects(&self) -> impl Iterator<Item = (PointId, &Effect)> {
+        self.flow.effects().filter(|(point, _)| !self.perhaps.contains(point))
+    }
 }
 
 /// A generated method that is called and may not exist, and whose name fixes its signature.
@@ -111,6 +166,8 @@ pub struct Variables {
     pub draws: Ident,
     pub copies: Ident,
     pub as_written: Ident,
+    /// In the proof: some call is followed that might have only read.
+    pub followed: Ident,
 }
 
 impl Variables {
@@ -118,7 +175,23 @@ impl Variables {
         let [tape, step, from, result, panic, keep, counts, this, logged, home, draws] =
             ["tape", "step", "from", "result", "panic", "keep", "counts", "this", "logged", "home", "draws"]
                 .map(|name| names.fresh(name));
-        let [copies, as_written] = ["copies", "as_written"].map(|name| names.fresh(name));
-        Self { tape, step, from, result, panic, keep, counts, this, logged, home, draws, copies, as_written }
+        let [copies, as_written, followed] =
+            ["copies", "as_written", "followed"].map(|name| names.fresh(name));
+        Self {
+            tape,
+            step,
+            from,
+            result,
+            panic,
+            keep,
+            counts,
+            this,
+            logged,
+            home,
+            draws,
+            copies,
+            as_written,
+            followed,
+        }
     }
 }

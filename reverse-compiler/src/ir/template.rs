@@ -25,12 +25,14 @@ pub enum Hole {
         span: Span,
     },
     Index(Expr, SlotId),
+    /// A call such as `u64::from(x)`, whose result is noted in the slot if the inverse uses it.
+    Converted(Expr, SlotId),
     /// A reference to the slot, or to `()` if nothing reads it.
     Note(SlotId),
     /// Those of the slots that something reads, as nested pairs.
     Notes(Vec<SlotId>),
-    /// The runtime's function for the operator of an update.
-    Operator(PointId),
+    /// The call of the runtime for an update, with a `&mut` to its place and its operand.
+    Update(PointId, [Expr; 2]),
     Invocation(Invocation),
     Macro(Macro, Vec<MacroPart>),
 }
@@ -53,6 +55,10 @@ pub enum Action {
     },
     Enter(LoopId),
     Repeat(LoopId),
+    /// Begins a pass of a loop that is not entered, since its closure may be made long before it runs.
+    Begin(LoopId),
+    /// Leaves such a loop ready for the next time.
+    Reset(LoopId),
     Choose(SlotId, usize),
     CopySlot {
         from: SlotId,
@@ -162,7 +168,8 @@ impl<'a> Visit<'a> for Temporaries<'a> {
             Some(
                 Hole::Around { value: Some(inner), .. }
                 | Hole::Proved { value: inner, .. }
-                | Hole::Index(inner, _),
+                | Hole::Index(inner, _)
+                | Hole::Converted(inner, _),
             ) => self.visit_expr(inner),
             Some(Hole::Invocation(call)) => {
                 let arguments = call.arguments.iter().map(|argument| argument.expr());
@@ -172,6 +179,7 @@ impl<'a> Visit<'a> for Temporaries<'a> {
                     .chain(arguments)
                     .for_each(|part| self.visit_expr(part))
             }
+            Some(Hole::Update(_, sides)) => sides.iter().for_each(|side| self.visit_expr(side)),
             Some(Hole::Macro(..)) => self.found = true,
             Some(_) => {}
             None => visit::visit_expr(self, expr),

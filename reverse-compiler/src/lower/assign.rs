@@ -3,6 +3,7 @@
 use super::destructure::is_destructuring;
 use super::expr::Operand;
 use super::loops::Target;
+use super::rounds::{Finding, spelling};
 use super::scope::{Touch, clashes};
 use super::shape::Shape;
 use super::{Lowering, Usage};
@@ -11,7 +12,7 @@ use crate::ir::{Action, Change, Claim, Formula, Hole, Operator, Place, Projectio
 use crate::names::{generated_at, mentions};
 use crate::syntax::{self, bare, bare_mut, borrow_mut, take};
 use proc_macro2::Span;
-use quote::quote;
+use quote::{ToTokens, quote};
 use syn::{BinOp, Expr, ExprAssign, UnOp, parse_quote, parse_quote_spanned};
 
 const fn binary(computed: Option<&'static str>, saving: &'static str) -> Operator {
@@ -145,7 +146,8 @@ impl Lowering<'_> {
                 let mut before = Vec::new();
                 *binary.right = self.hoist(take(&mut binary.right), &mut before);
                 if self.order_shows(start, middle, 0) {
-                    let guess = self.guess(Claim::Holds(OTHER_ORDER), span);
+                    let claim = if self.only_perhaps_changes(start) { Claim::Follows } else { Claim::Holds };
+                    let guess = self.guess(claim(OTHER_ORDER), span);
                     let (check, never) =
                         (self.runtime.proof("checked", span), self.runtime.apply("never", span));
                     let left = self.names.fresh("left");
@@ -165,7 +167,8 @@ impl Lowering<'_> {
             return Shape::OPAQUE;
         };
         if self.order_shows(start, middle, sides.place.keys().len()) {
-            self.body.primitive_places.push(sides.place.clone());
+            let if_followed = self.only_perhaps_changes(start);
+            self.body.primitive_places.push((sides.place.clone(), if_followed));
         }
         let (target, value) = (take(&mut binary.left), take(&mut binary.right));
         if sides.value_first && temporaries {
@@ -194,8 +197,7 @@ impl Lowering<'_> {
     ) -> Expr {
         let mut before = Vec::new();
         let value = if sides.value_first { self.hoist(value, &mut before) } else { value };
-        let function = self.hole(Hole::Operator(self.next_point()), span);
-        let mut expr = syntax::call_expr(function, [borrow_mut(target), value, self.tape()], span);
+        let mut expr = self.hole(Hole::Update(self.next_point(), [borrow_mut(target), value]), span);
         self.effect(&mut expr, before, Change::Update { place: sides.place, operator, operand }, usage, span);
         expr
     }
@@ -220,6 +222,17 @@ impl Lowering<'_> {
                 None
             }
         }
+    }
+
+    /// Whether the code since `start` would be calm if its calls turned out to read.
+    fn only_perhaps_changes(&self, start: Marks) -> bool {
+        let changes_locals =
+            self.touches[start.touches..].iter().any(|touch| matches!(touch, Touch::Changed(_)));
+        let mut effects =
+            (start.points..self.next_point()).filter(|&point| self.body.flow.effect(point).is_some());
+        !changes_locals
+            && self.jumps == start.jumps
+            && effects.all(|point| self.body.perhaps.contains(&point))
     }
 
     /// Whether one side of an operator may change what the other uses, or leave before the other has made its
@@ -272,11 +285,25 @@ impl Lowering<'_> {
         syntax::is_call_free(expr) && peek(self, expr).is_some_and(|place| self.is_tracked(&place))
     }
 
+    /// Lowers what a variable is given. One that is pointed at one element after another has each of them saved.
+    pub(super) fn value_for(&mut self, variable: &impl ToTokens, value: &mut Expr) -> Shape {
+        if !self.has_found(Finding::Repointed, variable) {
+            return self.expr(value, Usage::Value);
+        }
+        self.has_saved_references = true;
+        let outer = std::mem::replace(&mut self.inside_result, true);
+        let shape = self.expr(value, Usage::Returned);
+        self.inside_result = outer;
+        shape
+    }
+
     fn assign_variable(&mut self, expr: &mut Expr, id: usize, usage: Usage) -> Shape {
         let Expr::Assign(assign) = expr else { return Shape::OPAQUE };
         let (breaks_next, mark, span) =
             (std::mem::take(&mut self.breaks_next), self.touches.len(), syntax::span_of(&assign.left));
-        let new = self.expr(&mut assign.right, Usage::Value);
+        let name = spelling(&assign.left);
+        let descends = mentions(&assign.right, |word| *word == name);
+        let new = self.value_for(&assign.left, &mut assign.right);
         let new = self.save_beside_snapshots(&mut assign.right, new);
         self.touch_mutably(&assign.left, &self.touched_since(mark));
         let variable = &self.scopes.variables[id];
@@ -299,6 +326,10 @@ impl Lowering<'_> {
         };
         let (both, new) = (Shape::Tuple(vec![old.clone(), new.clone()]), new.stored());
         let Some(declared) = variable.declared.filter(|_| runs_once && !self.in_guard) else {
+            let is_element = |place: &Place| place.projections.iter().any(|step| step.slot().is_some());
+            if !descends && both.places().iter().all(is_element) {
+                self.find_out(Finding::Repointed(name));
+            }
             return self.give_up_on(&both, span, REPOINTED);
         };
         let assigned = self.surround(expr, Vec::new(), Vec::new(), usage);

@@ -4,7 +4,7 @@ use super::pattern::matches_at_most_once;
 use super::shape::Shape;
 use super::statement::{Lowered, terminate};
 use super::{Lowering, Usage};
-use crate::alternatives::prove_exclusive;
+use crate::alternatives::{factor, prove_exclusive};
 use crate::ir::cause::GUARD;
 use crate::ir::{Action, HoleId, PointId, Term};
 use crate::syntax;
@@ -29,6 +29,7 @@ impl Lowering<'_> {
                 return failures;
             }
             Expr::Let(test) => {
+                factor(&mut test.pat);
                 let scrutinee = self.scrutinee(&mut test.expr, [&*test.pat]);
                 self.bind(&test.pat, &scrutinee);
             }
@@ -42,6 +43,8 @@ impl Lowering<'_> {
         let left = self.read(&mut binary.left);
         let skipped = self.here();
         let right = self.read(&mut binary.right);
+        // A conversion that has not run has left nothing to log.
+        let right = right.filter(|right| !right.has_term(|term| matches!(term, Term::Converted(..))));
         let term = left.zip(right).map(|(left, right)| Term::Binary(left, binary.op, right));
         if let Some(landing) =
             self.land(skipped.into_iter().chain(self.here()).collect(), syntax::span_of(expr))
@@ -92,6 +95,7 @@ impl Lowering<'_> {
 
     pub(super) fn match_arms(&mut self, expr: &mut Expr, usage: Usage) -> Shape {
         let Expr::Match(choice) = expr else { return Shape::OPAQUE };
+        choice.arms.iter_mut().for_each(|arm| factor(&mut arm.pat));
         let is_guarded = choice.arms.iter().any(|arm| matches!(arm.pat, Pat::Guard(_)));
         let (written, mut exclusive) = (is_guarded.then(|| choice.expr.clone()), TokenStream::new());
         let scrutinee = self.scrutinee(&mut choice.expr, choice.arms.iter().map(|arm| &arm.pat));
@@ -105,7 +109,9 @@ impl Lowering<'_> {
             let mut landing = self.land(arrivals.clone(), arm.fat_arrow_token.spans[0]);
             if let Pat::Guard(guarded) = &mut arm.pat {
                 let outer = std::mem::replace(&mut self.in_guard, true);
-                let failures = self.condition(&mut guarded.guard);
+                let failures = self.only_reading(!matches_at_most_once(&guarded.pat), |this| {
+                    this.condition(&mut guarded.guard)
+                });
                 self.in_guard = outer;
                 for failure in failures {
                     if !arrivals.contains(&failure) {

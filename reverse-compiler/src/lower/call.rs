@@ -1,5 +1,6 @@
 //! Calls (rule T4): of functions, and what calls of methods share with them.
 
+use super::convert::is_conversion;
 use super::expr::Operand;
 use super::invoke::{Called, Certainty};
 use super::shape::Shape;
@@ -143,6 +144,14 @@ impl Lowering<'_> {
     }
 
     pub(super) fn function_call(&mut self, expr: &mut Expr, usage: Usage) -> Shape {
+        if let Some(inlined) = self.inlined_call(expr, usage) {
+            *expr = inlined;
+            return self.expr(expr, usage);
+        }
+        self.awaiting(expr, usage, Self::call_by_name)
+    }
+
+    fn call_by_name(&mut self, expr: &mut Expr, usage: Usage) -> Shape {
         let Expr::Call(call) = expr else { return Shape::OPAQUE };
         let path = match bare(&call.func) {
             Expr::Path(path) if path.path.get_ident().and_then(|name| self.scopes.find(name)).is_none() => {
@@ -151,7 +160,11 @@ impl Lowering<'_> {
             _ => {
                 let span = syntax::span_of(&call.func);
                 match self.operand(&mut call.func).through_reference() {
-                    Operand::State(place) => self.guess_reads(&mut call.func, &place, None),
+                    Operand::State(place) => {
+                        // What a function holds is no part of the state.
+                        self.body.mentioned.pop();
+                        self.guess_reads(&mut call.func, &place, None)
+                    }
                     Operand::Other(shape) => drop(self.give_up_on(&shape, span, ESCAPES)),
                 }
                 let passed = self.lower_arguments(&mut call.args);
@@ -245,6 +258,9 @@ impl Lowering<'_> {
         };
         let name = &last.ident;
         let passed = self.lower_arguments(&mut call.args);
+        if is_conversion(path, passed.len()) && !passed[0].shape.has_state() {
+            return self.converted(expr, path, passed[0].shape.formula());
+        }
         let lent: Vec<_> = passed.iter().filter(|argument| argument.place().is_some()).collect();
         let of_rand = methods::takes_a_generator(&name.to_string());
         let options = &self.function.options;
@@ -306,14 +322,15 @@ impl Lowering<'_> {
     }
 
     /// The inverse could not borrow two elements of one container at once, so all but the first are saved.
-    fn separate(&mut self, arguments: &mut [Expr], mut passed: Vec<Passed>) -> Vec<Passed> {
+    fn separate(&mut self, callee: &Callee, arguments: &mut [Expr], mut passed: Vec<Passed>) -> Vec<Passed> {
         let effects = self.effects;
-        for at in 1..passed.len() {
+        let receiver = if let Callee::Method(place) = callee { Some(place) } else { None };
+        for at in 0..passed.len() {
             let Some(place) = passed[at].place().filter(|_| passed[at].effects == effects).cloned() else {
                 continue;
             };
-            if passed[..at].iter().filter_map(Passed::place).any(|earlier| earlier.is_sibling_element(&place))
-            {
+            let mut earlier = passed[..at].iter().filter_map(Passed::place).chain(receiver);
+            if earlier.any(|earlier| earlier.is_sibling_element(&place)) {
                 self.lend_saved(&mut arguments[at], place);
                 passed[at].shape = Shape::OPAQUE;
             }
@@ -331,7 +348,7 @@ impl Lowering<'_> {
         usage: Usage,
     ) -> Expr {
         let (span, leading) = (call.name.span(), matches!(call.callee, Callee::Associated(_, Some(_))));
-        let passed = self.separate(&mut written, passed);
+        let passed = self.separate(&call.callee, &mut written, passed);
         let parameters = call
             .known
             .map(|id| &self.block.functions[id].signature.parameters[usize::from(receiver.is_some())..]);
@@ -360,6 +377,7 @@ impl Lowering<'_> {
             arguments.push(passing);
         }
         let certainty = match (call.known, &call.turbofish) {
+            _ if self.body.perhaps.contains(&self.next_point()) => Certainty::Perhaps,
             (Some(_), _) => Certainty::Known,
             (_, Some(_)) => Certainty::Required,
             _ => Certainty::Guessed,
@@ -393,8 +411,9 @@ impl Lowering<'_> {
             || methods::lends(&name.to_string(), arity).is_some()
             || methods::is_permutation(&name.to_string(), arity)
             || name == "clone_from";
-        let place =
-            call.args.first().and_then(syntax::mutably_borrowed).filter(|place| syntax::is_place(place))?;
+        let first = call.args.first()?;
+        let place = syntax::mutably_borrowed(first).filter(|place| syntax::is_place(place));
+        let place = place.or(syntax::variable_of(first).and(Some(first)))?;
         let owner = match (&path.qself, segments.next()) {
             (Some(own), None) if matches!(crate::signature::bare(&own.ty), syn::Type::Slice(_)) => {
                 quote!(<[_]>)

@@ -3,10 +3,11 @@
 
 use super::loops::{Frame, Target};
 use super::pattern::Scrutinee;
+use super::rounds::{Finding, spelling};
 use super::shape::Shape;
 use super::{Lowering, Usage};
 use crate::ir::cause::{CLOSURE, ESCAPES, NOT_OPTIONAL};
-use crate::ir::{Action, Count, Hole, HoleId, Pace};
+use crate::ir::{Action, Count, Hole, HoleId, LoopId, Pace, PointId};
 use crate::methods::{self, Calls};
 use crate::syntax::{self, bare_mut};
 use proc_macro2::Span;
@@ -23,7 +24,7 @@ impl Lowering<'_> {
         if let Some(token) = closure.asyncness {
             self.refuse(token, "`async` code cannot be undone; send an event to wait for something");
         }
-        let outer = std::mem::take(&mut self.inside_result);
+        let (outer, awaited) = (std::mem::take(&mut self.inside_result), self.awaited.take());
         let lowered = self.within_frame(Frame::new(target, None, usage), |this| {
             let mut parameter = Some(parameter);
             for pattern in &closure.inputs {
@@ -31,7 +32,7 @@ impl Lowering<'_> {
             }
             this.expr(&mut closure.body, usage)
         });
-        self.inside_result = outer;
+        (self.inside_result, self.awaited) = (outer, awaited);
         lowered
     }
 
@@ -51,9 +52,13 @@ impl Lowering<'_> {
         usage: Usage,
     ) -> Shape {
         let outside = (self.current, self.reachable, self.jumps, self.effects);
+        let (changes, written) = (self.changes_in_closures, spelling(closure));
         self.reading_closures += 1;
         let (frame, shape) = self.closure_body(closure, parameter, Target::Closure, usage);
         self.reading_closures -= 1;
+        if self.changes_in_closures != changes {
+            self.find_out(Finding::Changing(written));
+        }
         (self.current, self.reachable, self.jumps, self.effects) = outside;
         self.closure_result(&frame, shape, closure.inputs_begin.span)
     }
@@ -80,8 +85,11 @@ impl Lowering<'_> {
     /// How a method of something other than an alias calls its closure, if that closure mentions state.
     pub(super) fn closure_may_change_state(&self, call: &ExprMethodCall) -> Option<Calls> {
         let calls = methods::calls_its_closure(&call.method.to_string())?;
-        let is_lazy = call.method == "map" && self.is_iterator(&call.receiver);
-        let closure = call.args.last().filter(|last| matches!(syntax::bare(last), Expr::Closure(_)))?;
+        let Expr::Closure(closure) = syntax::bare(call.args.last()?) else { return None };
+        let is_lazy = call.method == "map"
+            && (self.is_iterator(&call.receiver)
+                || matches!(syntax::bare(&call.receiver), Expr::Array(_) | Expr::Repeat(_))
+                || self.is_awaited(closure));
         (!is_lazy && self.reading_closures == 0 && self.mentions_state(closure).is_some()).then_some(calls)
     }
 
@@ -142,17 +150,45 @@ impl Lowering<'_> {
         let span = call.method.span();
         let Some(function) = call.args.last_mut() else { return Shape::OPAQUE };
         let Some(closure) = self.as_closure(function, &inlined.parameter) else { return Shape::OPAQUE };
+        let (effects, header) = (self.effects, self.next_point());
+        let finished = Vec::from_iter(self.reachable.then_some(header));
+        let (id, shape) = self.passes(closure, inlined, span);
+        if self.effects != effects {
+            let enter = syntax::statement(self.actions(vec![Action::Enter(id)]).1);
+            *function = syntax::block_expr(vec![enter, syn::Stmt::Expr(syntax::take(function), None)]);
+        }
+        if let Some(landing) = self.land(finished, span) {
+            self.surround(expr, Vec::new(), vec![landing], usage);
+        }
+        shape
+    }
+
+    /// Lowers a closure as the body of a loop, which is still to be entered and left.
+    pub(super) fn passes(
+        &mut self,
+        closure: &mut ExprClosure,
+        inlined: Inlined,
+        span: Span,
+    ) -> (LoopId, Shape) {
         let (effects, jumps, first) = (self.effects, self.jumps, self.next_point());
+        let written = (inlined.count == Count::Optional).then(|| spelling(closure));
         let id = self.begin_loop(inlined.count, None, span);
-        let finished: Vec<_> = self.here().into_iter().collect();
         inlined.paces.iter().for_each(|pace| pace.set(Some(id)));
         let (mut frame, shape) =
             self.closure_body(closure, inlined.parameter, Target::Inlined, inlined.usage);
         self.jumps = jumps;
         if self.effects != effects {
-            // With `move` it would take the tape along, and an early exit could not be logged.
-            if let Some(span) = closure.capture.map(|token| token.span).or(frame.unlogged_exit) {
+            // It may be the `map` of an iterator after all, which the call that consumes that will show.
+            if let Some(written) = written {
+                self.find_out(Finding::Changing(written));
+            }
+            // With `move` it would take the tape along. A bare `return` has logged its pass already.
+            let has_both_exits = !frame.exits.is_empty() && !frame.passes.is_empty();
+            if let Some(span) = closure.capture.map(|token| token.span).or(has_both_exits.then_some(span)) {
                 self.give_up_since(first, span, CLOSURE);
+            }
+            if !frame.exits.is_empty() {
+                self.land_exits(closure, std::mem::take(&mut frame.exits), span);
             }
             if let Some(end) = self.here() {
                 frame
@@ -160,14 +196,20 @@ impl Lowering<'_> {
                     .push((end, self.surround(&mut closure.body, Vec::new(), Vec::new(), inlined.usage)));
                 syntax::as_block(&mut closure.body);
             }
-            let enter = syntax::statement(self.actions(vec![Action::Enter(id)]).1);
-            *function = syntax::block_expr(vec![enter, syn::Stmt::Expr(syntax::take(function), None)]);
         }
         self.end_loop(id, std::mem::take(&mut frame.passes));
-        if let Some(landing) = self.land(finished, span) {
-            self.surround(expr, Vec::new(), vec![landing], usage);
-        }
-        self.closure_result(&frame, shape, span)
+        (id, self.closure_result(&frame, shape, span))
+    }
+
+    /// Puts the body in a closure of its own, so that each `return` and `?` lands where it can be logged.
+    fn land_exits(&mut self, closure: &mut ExprClosure, mut exits: Vec<PointId>, span: Span) {
+        let output = &closure.output;
+        let mut inner: ExprClosure = parse_quote!(|| #output {});
+        *inner.body = syntax::take(&mut closure.body);
+        *closure.body = self.apply("once", [Expr::Closure(inner)], span);
+        exits.extend(self.here());
+        let landing = self.land(exits, span);
+        self.after_call(&mut closure.body, landing.into_iter().collect());
     }
 }
 

@@ -4,11 +4,14 @@ use super::scope::Touch;
 use super::shape::Shape;
 use super::{Lowering, UNSAFE, Usage};
 use crate::ir::cause::{ESCAPES, PATTERN, REPOINTED};
-use crate::ir::{Claim, Formula, Hole, Locator, Place, Projection, Term, hole_of};
+use crate::ir::{Claim, Formula, Hole, Locator, Place, Projection, SlotId, Term, hole_of};
 use crate::signature::{Kind, last_segment};
 use crate::syntax::{self, bare, bare_mut};
 use quote::quote;
-use syn::{BinOp, Expr, ExprIndex, ExprPath, ExprUnary, Lit, Member, RangeLimits, UnOp, parse_quote_spanned};
+use syn::ext::IdentExt;
+use syn::{
+    BinOp, Expr, ExprIndex, ExprPath, ExprUnary, Ident, Lit, Member, RangeLimits, UnOp, parse_quote_spanned,
+};
 
 pub(super) enum Operand {
     State(Place),
@@ -145,7 +148,7 @@ impl Lowering<'_> {
             Expr::Reference(_) => self.reference(expr),
             Expr::Try(question) => self.question_mark(question),
             Expr::Closure(closure) => {
-                self.reading_closure(closure, Shape::OPAQUE, Usage::Read);
+                self.closure(closure, Shape::OPAQUE, Usage::Read);
                 Shape::OPAQUE
             }
             Expr::Unsafe(block) => self.refuse(block.unsafe_token, UNSAFE),
@@ -349,10 +352,21 @@ impl Lowering<'_> {
             syntax::variable_of(index).and_then(|name| Some((name.clone(), self.scopes.find(name)?)));
         let variable = variable.filter(|(_, id)| !self.scopes.variables[*id].mutable);
         let formula = self.read(index);
-        let (slot, span) = (self.slot("index"), syntax::span_of(index));
+        let span = syntax::span_of(index);
+        let slot = match variable.as_ref().filter(|_| !self.is_in_closure()) {
+            Some((name, id)) => self.slot_of(name, *id),
+            None => self.slot("index"),
+        };
         let value = syntax::take(index);
         *index = self.hole(Hole::Index(value, slot), span);
         Locator { slot, formula, variable }
+    }
+
+    /// All uses of a variable as an index share a slot, so that it can be logged once.
+    fn slot_of(&mut self, name: &Ident, id: usize) -> SlotId {
+        let slot =
+            self.scopes.variables[id].slot.unwrap_or_else(|| self.slot(&format!("{}_index", name.unraw())));
+        *self.scopes.variables[id].slot.insert(slot)
     }
 
     fn path(&mut self, path: &ExprPath) -> Shape {

@@ -4,7 +4,7 @@ use super::call::Passed;
 use super::method::Receiver;
 use super::scope::{Touch, clashes};
 use super::{Lowering, Usage};
-use crate::ir::cause::{FOREIGN_LENDER, NO_FORM_IN_BORROWER, RIVALLED};
+use crate::ir::cause::{FOREIGN_LENDER, NO_FORM, NO_FORM_IN_BORROWER, RIVALLED};
 use crate::ir::{Change, Claim, Expected, Hole, Invocation, Mirror, Order, Passing, Place, Takes};
 use crate::names::suffixed;
 use crate::syntax::{self, bare};
@@ -25,6 +25,8 @@ pub(super) enum Certainty {
     /// No fallback could stand in for it.
     Required,
     Guessed,
+    /// The call may as well only read.
+    Perhaps,
 }
 
 /// How far lowering had got before the arguments of a call.
@@ -39,6 +41,13 @@ impl Lowering<'_> {
         BeforeArguments { touches: self.touches.len(), progress: (self.effects, self.jumps) }
     }
 
+    /// Whether the code since then changes nothing and does not jump.
+    pub(super) fn is_calm_since(&self, before: BeforeArguments) -> bool {
+        let changes_locals =
+            self.touches[before.touches..].iter().any(|touch| matches!(touch, Touch::Changed(_)));
+        before.progress == (self.effects, self.jumps) && !changes_locals
+    }
+
     /// The receiver as a place, and when it is borrowed. Rust lets the arguments read it.
     pub(super) fn receiver_place(
         &mut self,
@@ -47,9 +56,7 @@ impl Lowering<'_> {
         passed: &[Passed],
         before: BeforeArguments,
     ) -> Called {
-        let changes_locals =
-            self.touches[before.touches..].iter().any(|touch| matches!(touch, Touch::Changed(_)));
-        let are_calm = before.progress == (self.effects, self.jumps) && !changes_locals;
+        let are_calm = self.is_calm_since(before);
         let is_read = match passed {
             [] => clashes(&self.touched_since(before.touches), &receiver.place),
             _ => passed.iter().any(|argument| clashes(&argument.reads, &receiver.place)),
@@ -81,15 +88,17 @@ impl Lowering<'_> {
         let is_tried = !must_exist
             && !matches!(receiver, Some((_, Order::AsWritten)))
             && !arguments.iter().any(|argument| wraps_a_closure(argument.expr()));
+        let perhaps = (certainty == Certainty::Perhaps).then(|| self.guess_perhaps(name, borrowed.clone()));
+        let copying = form.point().filter(|point| is_tried && !self.body.asides.contains_key(point));
         let exists = is_tried.then(|| match form.point() {
-            Some(_) => self.guess(Claim::HasInverse(borrowed), span),
+            Some(_) if copying.is_some() => self.guess(Claim::HasInverse(borrowed), span),
+            Some(_) => self.guess(Claim::Holds(NO_FORM), span),
             None => self.guess(Claim::Holds(FOREIGN_LENDER), span),
         });
         let is_meant = (receiver.is_some() && !is_own).then(|| self.guess(Claim::Holds(RIVALLED), span));
-        let spares_receiver =
-            (self.function.may_borrow && is_tried && receiver.is_some() && form.point().is_some())
-                .then(|| self.guess(Claim::Holds(NO_FORM_IN_BORROWER), span));
-        self.body.tried.extend(form.point().filter(|_| is_tried));
+        let spares_receiver = (self.function.may_borrow && receiver.is_some() && copying.is_some())
+            .then(|| self.guess(Claim::Holds(NO_FORM_IN_BORROWER), span));
+        self.body.tried.extend(copying);
         let variable = receiver.as_ref().and_then(|(place, _)| syntax::variable_of(syntax::base_of(place)?));
         let may_repoint = by_reference
             && variable.and_then(|name| self.scopes.get(name)).is_some_and(|alias| alias.mutable);
@@ -105,6 +114,7 @@ impl Lowering<'_> {
             exists,
             is_meant,
             spares_receiver,
+            perhaps,
         };
         if call.receiver.is_some() {
             self.expect(call.marker(), 0, Takes::Nothing);
@@ -123,6 +133,7 @@ impl Lowering<'_> {
         if crate::methods::is_single_draw(&name.to_string(), arity) {
             self.expect(suffixed(&name, "__owed"), 0, Takes::Tape);
         }
+        let landing = self.land_before_call(span);
         self.witness(&receiver.place, &place);
         let arguments = call.args.iter_mut().map(|argument| Passing::Value(syntax::take(argument))).collect();
         let form = Mirror::Standard(mirror, call.turbofish.take(), self.next_point());
@@ -132,6 +143,7 @@ impl Lowering<'_> {
             Certainty::Guessed
         };
         *expr = self.invocation(&name, Some(receiver), arguments, form, (vec![place.clone()], certainty));
+        self.after_call(expr, landing);
         self.effect(expr, Vec::new(), Change::Standard { place, name }, usage, span);
     }
 
@@ -150,7 +162,7 @@ pub(super) fn is_repeatable(place: &Expr) -> bool {
 }
 
 /// Whether an argument is a closure within something else, which only the call itself can give its signature.
-fn wraps_a_closure(argument: &Expr) -> bool {
+pub(super) fn wraps_a_closure(argument: &Expr) -> bool {
     let gives = |part: &Expr| matches!(bare(part), Expr::Closure(_)) || wraps_a_closure(part);
     let ends_in = |block: &Block| matches!(block.stmts.last(), Some(Stmt::Expr(last, None)) if gives(last));
     match bare(argument) {

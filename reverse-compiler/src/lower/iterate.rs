@@ -135,7 +135,15 @@ impl Lowering<'_> {
                 *expr = syntax::method_call(take(expr), Ident::new("iter_mut", span), []);
                 self.lend(
                     expr,
-                    Receiver { place, by_reference: true, generator: false, is_call_free: false },
+                    Receiver {
+                        place,
+                        by_reference: true,
+                        generator: false,
+                        is_call_free: false,
+                        is_calm: false,
+                        has_borrowed_key: false,
+                        mention: None,
+                    },
                     Lends::Items(Lender::IntoIter),
                 )
             }
@@ -230,9 +238,10 @@ impl Lowering<'_> {
                 call.args.push(parse_quote!(|#inner| #inner));
                 self.iterator_method(expr, iteration, usage)
             }
-            ("map" | "filter_map" | "flat_map" | "find_map" | "any" | "all" | "position", 1) => {
-                self.mapped(expr, iteration, &name)
-            }
+            (
+                "map" | "filter_map" | "flat_map" | "find_map" | "any" | "all" | "position" | "try_for_each",
+                1,
+            ) => self.mapped(expr, iteration, &name),
             ("for_each", 1) => {
                 let paces = iteration.paces;
                 self.inline_closure(
@@ -261,11 +270,11 @@ impl Lowering<'_> {
         }
     }
 
-    /// Adapters whose closure is given the item itself. It may pick a part of the item, but change nothing.
+    /// Methods whose closure is given the item itself. It may pick a part of the item, or change state.
     fn mapped(&mut self, expr: &mut Expr, iteration: Iteration, name: &str) -> Shape {
         let Expr::MethodCall(call) = expr else { return Shape::OPAQUE };
         let Some(closure) = self.as_closure(&mut call.args[0], &iteration.item) else { return Shape::OPAQUE };
-        let result = self.reading_closure(closure, iteration.item.clone(), Usage::Value);
+        let result = self.closure(closure, iteration.item.clone(), Usage::Value);
         match (name, result) {
             (_, result) if !result.has_state() => Shape::OPAQUE,
             ("map", item) => iteration.yielding(item),

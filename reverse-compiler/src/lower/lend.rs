@@ -294,7 +294,9 @@ impl Lowering<'_> {
         self.read_all(&mut call.args);
         self.body.clones |= !discards && !result.has_state();
         call.method = Ident::new(&forward, generated_at(span));
-        call.args.push(self.tape());
+        let landing = self.land_before_call(span);
+        call.args.push(syntax::name(self.body.tape_of(self.next_point())));
+        self.after_call(expr, landing);
         let place = if inverse == "entry_remove" {
             entry.map
         } else {

@@ -30,8 +30,7 @@ pub(super) struct Frame {
     pub exits: Vec<PointId>,
     values: Vec<(Shape, HoleId)>,
     pub passes: Vec<(PointId, HoleId)>,
-    /// A way out of an inlined closure at which nothing can be logged.
-    pub unlogged_exit: Option<Span>,
+
     /// A closure gives a value by `return`.
     pub returns: bool,
 }
@@ -46,7 +45,7 @@ impl Frame {
             exits: Vec::new(),
             values: Vec::new(),
             passes: Vec::new(),
-            unlogged_exit: None,
+
             returns: false,
         }
     }
@@ -249,8 +248,8 @@ impl Lowering<'_> {
                     self.inside_result = outer;
                 }
                 Some(at) => {
-                    self.frames[at].unlogged_exit = Some(jump.return_token.span);
                     self.read_all(jump.expr.as_deref_mut());
+                    self.leave(at, None);
                     self.frames[at].returns = true;
                 }
                 None => {}
@@ -290,7 +289,6 @@ impl Lowering<'_> {
         let shape = self.expr(&mut question.expr, Usage::Value);
         if let Some(at) = self.enclosing_function() {
             self.leave(at, None);
-            self.frames[at].unlogged_exit = Some(question.question_token.span);
         }
         match shape {
             Shape::Optional(inner) if inner.has_state() => *inner,

@@ -96,7 +96,9 @@ impl Lowering<'_> {
             if at == evaluated {
                 outside = Some((self.current, self.reachable));
             }
-            self.read(&mut argument.value);
+            self.only_reading(at >= evaluated || name.to_string().starts_with("debug_"), |this| {
+                this.read(&mut argument.value)
+            });
             parts.extend([
                 MacroPart::Tokens(argument.name.clone()),
                 MacroPart::Expr(take(&mut argument.value)),

@@ -34,7 +34,7 @@ fn is_dot(tokens: &[TokenTree], at: usize) -> bool {
     is_punct(tokens.get(at), '.') && !is_punct(tokens.get(at + 1), '.') && !ends_range
 }
 
-fn shows_an_exit(tokens: TokenStream) -> bool {
+pub(super) fn shows_an_exit(tokens: TokenStream) -> bool {
     let tokens = Vec::from_iter(tokens);
     tokens.iter().enumerate().any(|(at, token)| match token {
         TokenTree::Ident(word) => word == "return",
@@ -47,7 +47,7 @@ fn shows_an_exit(tokens: TokenStream) -> bool {
 }
 
 /// A format string can name a variable between its braces.
-fn words_in_texts(tokens: TokenStream) -> Vec<Ident> {
+pub(super) fn words_in_texts(tokens: TokenStream) -> Vec<Ident> {
     let words = |token: TokenTree| match token {
         TokenTree::Group(group) => words_in_texts(group.stream()),
         TokenTree::Literal(text) => {

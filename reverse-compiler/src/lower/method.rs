@@ -4,12 +4,14 @@ use super::call::Passed;
 use super::expr::Operand;
 use super::invoke::{Called, is_repeatable};
 use super::iterate::is_replayable_chain;
+use super::perhaps::has_borrowed_key;
 use super::shape::Shape;
 use super::{Lowering, Usage};
 use crate::block::Role;
 use crate::ir::cause::{LOCAL_RECEIVER, UNFOLLOWED};
-use crate::ir::{Call, Callee, Formula, Lender, Order, Place};
+use crate::ir::{Call, Callee, Formula, Lender, Order, Place, Projection};
 use crate::methods;
+use crate::signature::Kind;
 use crate::syntax::{self, bare, take};
 use syn::{Expr, ExprMethodCall, Ident};
 
@@ -20,20 +22,31 @@ pub(super) struct Receiver {
     pub by_reference: bool,
     pub generator: bool,
     pub is_call_free: bool,
+    /// Evaluating it changes nothing.
+    pub is_calm: bool,
+    pub has_borrowed_key: bool,
+    /// Its number among the mentions of state.
+    pub mention: Option<usize>,
 }
 
 impl Lowering<'_> {
     pub(super) fn method_call(&mut self, expr: &mut Expr, usage: Usage) -> Shape {
+        self.awaiting(expr, usage, Self::call_on_receiver)
+    }
+
+    fn call_on_receiver(&mut self, expr: &mut Expr, usage: Usage) -> Shape {
         let Expr::MethodCall(call) = expr else { return Shape::OPAQUE };
         let name = call.method.to_string();
         let variable = syntax::variable_of(&call.receiver).map(Ident::to_string);
-        let is_call_free = syntax::is_call_free(&call.receiver);
+        let (is_call_free, before) = (syntax::is_call_free(&call.receiver), self.before_arguments());
+        let has_borrowed_key = has_borrowed_key(&call.receiver);
         let operand = match bare(&call.receiver) {
             Expr::MethodCall(items) if name == "zip" && is_replayable_chain(items) => {
                 Operand::Other(self.loop_formula(&mut call.receiver))
             }
             _ => self.operand(&mut call.receiver),
         };
+        let is_mentioned = matches!(operand, Operand::State(_) | Operand::Other(Shape::Alias(_)));
         let receiver = |this: &Self, place: Place, by_reference| {
             let field = place.last_field().or_else(|| this.parameter_name(&place));
             Receiver {
@@ -41,6 +54,9 @@ impl Lowering<'_> {
                 place,
                 by_reference,
                 is_call_free,
+                is_calm: this.is_calm_since(before),
+                has_borrowed_key,
+                mention: is_mentioned.then(|| this.body.mentioned.len() - 1),
             }
         };
         let outer = std::mem::take(&mut self.before_call);
@@ -82,13 +98,19 @@ impl Lowering<'_> {
         let known = on_self.then(|| self.block.own(self.function, &call.method)).flatten();
         let known = known.filter(|&id| self.block.functions[id].signature.has_receiver());
         let role = known.map(|id| self.block.functions[id].role);
-        let lends = methods::lends(&name, arity);
+        let lends = methods::lends(&name, arity).filter(|_| name != "entry" || self.uses_entries);
         let in_block = self.block.methods(&call.method, arity, Role::Reversible).next().is_some();
-        let is_ours = role == Some(Role::Reversible)
-            || role.is_none()
-                && self.reading_closures == 0
-                && (options.calls.contains(&call.method)
-                    || in_block && lends.is_none() && !methods::is_usual_read(&name));
+        let seems_ours = role.is_none()
+            && (options.calls.contains(&call.method)
+                || in_block && lends.is_none() && !methods::is_usual_read(&name));
+        let is_ours = role == Some(Role::Reversible) || seems_ours && self.reading_closures == 0;
+        let is_statement = usage == Usage::Discarded && !methods::is_usual_read(&name);
+        self.changes_in_closures += usize::from(
+            seems_ours || is_statement && role.is_none() && !options.reads.contains(&call.method),
+        );
+        if let Some(helper) = known {
+            self.mention_for(helper, &receiver);
+        }
         if options.reads.contains(&call.method) || role.is_some() && !is_ours {
             let passed = self.lower_arguments(&mut call.args);
             self.note_reading_helper(known);
@@ -136,12 +158,20 @@ impl Lowering<'_> {
             return Shape::Alias(self.inserted(receiver.place));
         }
         let of_rand = methods::takes_a_generator(&name);
-        let is_statement =
-            usage == Usage::Discarded && self.reading_closures == 0 && !methods::is_usual_read(&name);
+        let is_statement = is_statement && self.reading_closures == 0;
         let lends_more = passed.iter().any(|argument| argument.explicit && !argument.generator);
         if !is_ours && (of_rand || !is_statement && !lends_more) {
+            let takes_generator = of_rand && passed.iter().any(|argument| argument.shape.has_state());
+            if !takes_generator && let Some(order) = self.may_be_followed(call, &receiver, &passed, before) {
+                self.mention_as_receiver(&call.method, &receiver);
+                *expr = self.perhaps_call(call, (receiver, order), passed, usage);
+                return Shape::OPAQUE;
+            }
             self.note_reading_helper(self.block.methods(&call.method, arity, Role::Reading));
             return self.reading_call(call, &receiver, passed);
+        }
+        if known.is_none() {
+            self.mention_as_receiver(&call.method, &receiver);
         }
         let target = self.receiver_place(take(&mut call.receiver), &receiver, &passed, before);
         let arguments = call.args.iter_mut().map(take).collect();
@@ -150,6 +180,25 @@ impl Lowering<'_> {
             Call { callee: Callee::Method(receiver.place), name, turbofish, arguments: Vec::new(), known };
         *expr = self.helper_call(helper, Some(target), arguments, passed, usage);
         Shape::OPAQUE
+    }
+
+    /// A helper that takes `&mut self` answers for its receiver itself, and one that reads may use only some fields.
+    fn mention_for(&mut self, helper: usize, receiver: &Receiver) {
+        let function = &self.block.functions[helper];
+        let changes =
+            function.role == Role::Reversible && function.signature.parameters[0].kind == Kind::State;
+        let fields = if changes { Some(Vec::new()) } else { self.block.fields_read(helper) };
+        if let Some((mention, fields)) = receiver.mention.zip(fields) {
+            let used =
+                fields.into_iter().map(|field| (receiver.place.clone().then(Projection::Field(field)), None));
+            self.body.mentioned.splice(mention..=mention, used);
+        }
+    }
+
+    fn mention_as_receiver(&mut self, method: &Ident, receiver: &Receiver) {
+        if let Some(mention) = receiver.mention {
+            self.body.mentioned[mention].1 = Some(method.clone());
+        }
     }
 
     fn reading_call(&mut self, call: &mut ExprMethodCall, receiver: &Receiver, passed: Vec<Passed>) -> Shape {

@@ -1,6 +1,6 @@
 //! From a function's syntax to its [`Body`]: the only pass that refuses code.
 //!
-//! It walks the body once, in the order of evaluation, rewriting it in place into the template. The one
+//! It walks the body in the order of evaluation, rewriting it in place into the template. The one
 //! rule that keeps it sound: wherever state is mentioned, either a change is recognised and becomes an
 //! effect, or a `&mut` is followed as a [`Shape`], or the proof is told that the mention only reads, or the
 //! place is copied.
@@ -8,13 +8,16 @@
 mod assign;
 mod branch;
 mod call;
+mod chain;
 mod closure;
+mod convert;
 mod copy;
 mod destructure;
 mod expr;
 mod invoke;
 mod iterate;
 mod lend;
+mod local_closure;
 mod loops;
 pub(crate) mod macros;
 mod mem;
@@ -22,27 +25,30 @@ mod mentions;
 mod method;
 mod naming;
 mod pattern;
+mod perhaps;
 mod points;
 mod prove;
 mod relocate;
+mod rounds;
 mod scope;
 mod shape;
 mod statement;
 
 pub use assign::compound_operator;
 pub use pattern::bindings;
+pub use rounds::lower;
 
 use crate::block::{Block, Function};
-use crate::ir::{
-    Action, Body, Copied, Flow, Hole, HoleId, LoopId, Place, PointId, START, SlotId, Variables, hole_expr,
-};
+use crate::ir::{Action, Body, Copied, Hole, HoleId, LoopId, Place, PointId, START, SlotId, hole_expr};
+use crate::methods;
 use crate::names::{Names, Runtime};
 use crate::signature::Kind;
 use crate::syntax;
-use copy::Wanted;
+use chain::Awaited;
 use loops::{Frame, Target};
 use proc_macro2::{Span, TokenStream};
 use quote::ToTokens;
+use rounds::{Earlier, Finding};
 use scope::{Scopes, Touch};
 use shape::Shape;
 use syn::{Error, Expr, Ident, ItemUse, parse_quote};
@@ -96,6 +102,16 @@ struct Lowering<'a> {
     /// The snapshots that an earlier round wanted, and those that this one wants.
     automatic: Vec<Place>,
     wanted: Vec<Copied>,
+    earlier: &'a Earlier,
+    findings: Vec<Finding>,
+    /// How often code in a closure that may only read has seemed to change state.
+    changes_in_closures: usize,
+    /// The closure that changes state, and with which the call at hand is done when it returns.
+    awaited: Option<Awaited>,
+    /// The code at hand may run twice or not at all, so that a change in it would need a copy.
+    only_reads: bool,
+    /// The body names something that the entries of a map have. If not, an `entry` is the user's.
+    uses_entries: bool,
     /// What must precede the next effect.
     before_effect: Vec<Action>,
     /// What must precede the method call at hand.
@@ -116,103 +132,68 @@ struct Lowering<'a> {
     unnameable: Vec<Ident>,
 }
 
-pub fn lower(
-    block: &Block,
-    function: &Function,
-    written: &syn::Block,
-    runtime: &Runtime,
-    names: &Names,
-) -> (Body, Vec<Error>) {
-    let mut wanted = Wanted::default();
-    // Each round takes at least one more place out of what is followed.
-    loop {
-        let lowering = round(block, function, written, runtime, names.clone(), &wanted);
-        if lowering.wanted.is_empty() {
-            return (lowering.body, lowering.errors);
+/// A function's body, and all that lowering needs to know around it.
+#[derive(Clone, Copy)]
+pub struct Source<'a> {
+    pub block: &'a Block,
+    pub function: &'a Function,
+    pub written: &'a syn::Block,
+    pub runtime: &'a Runtime,
+    pub names: &'a Names,
+}
+
+impl<'a> Lowering<'a> {
+    fn round(Source { block, function, written, runtime, names }: Source<'a>, earlier: &'a Earlier) -> Self {
+        let mut names = names.clone();
+        let span = function.signature.name.span();
+        let body = Body { copies: earlier.wanted.0.clone(), ..Body::new(written, span, &mut names) };
+        let mut lowering = Lowering {
+            block,
+            function,
+            runtime,
+            names,
+            body,
+            errors: Vec::new(),
+            current: START,
+            reachable: true,
+            open_loop: None,
+            frames: Vec::new(),
+            effects: 0,
+            jumps: 0,
+            reading_closures: 0,
+            has_saved_references: false,
+            capturing_closures: false,
+            breaks_next: false,
+            in_guard: false,
+            inside_result: false,
+            scopes: Scopes::default(),
+            touches: Vec::new(),
+            snapshots: Vec::new(),
+            automatic: earlier.wanted.places().into_iter().cloned().collect(),
+            wanted: Vec::new(),
+            earlier,
+            findings: Vec::new(),
+            changes_in_closures: 0,
+            awaited: None,
+            only_reads: false,
+            uses_entries: methods::names_part_of_an_entry(written.to_token_stream()),
+            before_effect: Vec::new(),
+            before_call: Vec::new(),
+            declaring_macros: 0,
+            local_macros: TokenStream::new(),
+            blocks: 0,
+            renamed: Vec::new(),
+            words_of_macros: Vec::new(),
+            value_name: None,
+            imports: Vec::new(),
+            unnameable: function.signature.generics_dropped(|parameter| parameter.kind == Kind::State),
+        };
+        if function.options.inverse.is_none() {
+            lowering.function();
         }
-        wanted.0.extend(lowering.wanted);
+        lowering
     }
-}
 
-fn round<'a>(
-    block: &'a Block,
-    function: &'a Function,
-    written: &syn::Block,
-    runtime: &'a Runtime,
-    mut names: Names,
-    earlier: &Wanted,
-) -> Lowering<'a> {
-    let span = function.signature.name.span();
-    let body = Body {
-        template: written.clone(),
-        holes: Vec::new(),
-        flow: Flow::new(span),
-        slots: Vec::new(),
-        tested_slots: Vec::new(),
-        ending: None,
-        last: START,
-        snapshots: Vec::new(),
-        unsteady: Vec::new(),
-        borrowed: Vec::new(),
-        outer_names: Vec::new(),
-        dereferenced_receivers: Vec::new(),
-        options: Vec::new(),
-        primitive_places: Vec::new(),
-        expected: Vec::new(),
-        reading_helpers: Vec::new(),
-        clones: false,
-        guesses: Vec::new(),
-        witnesses: Vec::new(),
-        copies: earlier.0.clone(),
-        tried: Default::default(),
-        standard_macros: Vec::new(),
-        standard_variants: Vec::new(),
-        locally_named: Default::default(),
-        imports: Vec::new(),
-        variables: Variables::new(&mut names),
-    };
-    let mut lowering = Lowering {
-        block,
-        function,
-        runtime,
-        names,
-        body,
-        errors: Vec::new(),
-        current: START,
-        reachable: true,
-        open_loop: None,
-        frames: Vec::new(),
-        effects: 0,
-        jumps: 0,
-        reading_closures: 0,
-        has_saved_references: false,
-        capturing_closures: false,
-        breaks_next: false,
-        in_guard: false,
-        inside_result: false,
-        scopes: Scopes::default(),
-        touches: Vec::new(),
-        snapshots: Vec::new(),
-        automatic: earlier.places().into_iter().cloned().collect(),
-        wanted: Vec::new(),
-        before_effect: Vec::new(),
-        before_call: Vec::new(),
-        declaring_macros: 0,
-        local_macros: TokenStream::new(),
-        blocks: 0,
-        renamed: Vec::new(),
-        words_of_macros: Vec::new(),
-        value_name: None,
-        imports: Vec::new(),
-        unnameable: function.signature.generics_dropped(|parameter| parameter.kind == Kind::State),
-    };
-    if function.options.inverse.is_none() {
-        lowering.function();
-    }
-    lowering
-}
-
-impl Lowering<'_> {
     fn function(&mut self) {
         let signature = &self.function.signature;
         let mut template = std::mem::replace(&mut self.body.template, parse_quote!({}));

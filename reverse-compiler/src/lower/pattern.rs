@@ -12,6 +12,7 @@ use crate::syntax::starts_uppercase;
 use quote::{ToTokens, quote};
 use std::collections::BTreeSet;
 use std::rc::Rc;
+use syn::ext::IdentExt;
 use syn::spanned::Spanned;
 use syn::visit::{self, Visit};
 use syn::visit_mut::{self, VisitMut};
@@ -148,7 +149,23 @@ impl Lowering<'_> {
             Shape::Plain(formula) => Shape::computed(formula.clone().filter(|_| !mutable).map(Term::Local)),
             other => other.clone(),
         });
+        if let Shape::Alias(place) = &shape {
+            self.name_index(place, &name.ident);
+        }
         self.declare(&name.ident, shape, mutable, holds);
+    }
+
+    /// The last index on the way to an alias is called after it.
+    fn name_index(&mut self, place: &Place, alias: &Ident) {
+        let slot = place.projections.iter().rev().find_map(|step| step.slot());
+        let is_nameless = |&slot: &usize| {
+            ["index", "at"].contains(
+                &self.body.slots[slot].to_string().trim_end_matches(|c: char| c == '_' || c.is_ascii_digit()),
+            )
+        };
+        if let Some(slot) = slot.filter(is_nameless) {
+            self.body.slots[slot] = self.names.fresh(&format!("{}_index", alias.unraw()));
+        }
     }
 
     /// A type may turn a value into another, such as a `&mut Vec<T>` into a `&mut [T]`.

@@ -21,6 +21,7 @@ impl Lowering<'_> {
 
     pub(super) fn add_effect(&mut self, change: Change, span: Span) -> PointId {
         if self.reading_closures > 0 {
+            self.changes_in_closures += 1;
             self.give_up(change.places(), span, CLOSURE);
         }
         let places = change.places();

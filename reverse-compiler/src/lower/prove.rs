@@ -123,7 +123,8 @@ impl Lowering<'_> {
 
     fn witnessed(&mut self, place: &Place, agreement: Agreement) -> Ident {
         let name = self.names.fresh_at("witness", place.span);
-        self.body.witnesses.push(Witnessed { name: name.clone(), place: place.clone(), agreement });
+        let point = self.next_point();
+        self.body.witnesses.push(Witnessed { name: name.clone(), place: place.clone(), agreement, point });
         name
     }
 }

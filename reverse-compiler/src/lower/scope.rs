@@ -1,15 +1,17 @@
 //! The variables in scope, and a record of what the code so far has touched.
 
 use super::Lowering;
+use super::local_closure::LocalClosure;
 use super::shape::Shape;
 use crate::ir::cause::HYGIENE;
-use crate::ir::{Action, Change, HoleId, Key, Place, Projection, Term};
+use crate::ir::{Action, Change, HoleId, Key, Place, Projection, SlotId, Term};
 use crate::names::{are_of_one_macro, for_each_word};
 use crate::signature::Kind;
 use crate::syntax;
 use proc_macro2::{Span, TokenStream, TokenTree};
 use quote::ToTokens;
 use std::collections::HashMap;
+use std::rc::Rc;
 use syn::ext::IdentExt;
 use syn::{Expr, Ident};
 
@@ -27,6 +29,10 @@ pub(super) struct Variable {
     pub doubtful: Option<Place>,
     /// A macro has given another variable in scope the same spelling.
     pub is_ambiguous: bool,
+    /// Where it is noted as an index.
+    pub slot: Option<SlotId>,
+    /// A closure whose body stands in for each call of it.
+    pub closure: Option<Rc<LocalClosure>>,
 }
 
 #[derive(Clone, PartialEq)]
@@ -116,6 +122,8 @@ impl Lowering<'_> {
             depth,
             declared: None,
             doubtful: None,
+            closure: None,
+            slot: None,
         })
     }
 
@@ -149,6 +157,7 @@ impl Lowering<'_> {
             let expr = self.written_field(&place);
             actions.extend(self.snapshot_again(place.clone(), expr.clone()));
             self.body.snapshots.extend(place.keys());
+            self.body.mentioned.push((place.clone(), None));
             self.snapshots.push((place, expr));
         }
         self.body.clones |= !self.automatic.is_empty();
@@ -217,6 +226,7 @@ impl Lowering<'_> {
     }
 
     pub(super) fn touch(&mut self, place: &Place) {
+        self.body.mentioned.push((place.clone(), None));
         self.touches.extend(place.keys().into_iter().map(|key| Touch::State(key.first_field())));
     }
 

@@ -4,6 +4,7 @@ use super::expr::Operand;
 use super::pattern::Scrutinee;
 use super::shape::Shape;
 use super::{Lowering, Usage};
+use crate::alternatives::factor;
 use crate::ir::Term;
 use crate::ir::cause::MACRO;
 use crate::names::for_each_word;
@@ -25,19 +26,27 @@ impl Lowering<'_> {
         self.declare_items(block);
         self.blocks += 1;
         let mut lowered = Lowered { shape: Shape::OPAQUE, busy_tail: false };
-        let mut pending = std::mem::take(&mut block.stmts).into_iter().map(macro_as_expression).peekable();
+        let mut pending =
+            Vec::from_iter(std::mem::take(&mut block.stmts).into_iter().map(macro_as_expression)).into_iter();
+        let mut closures = Vec::new();
         while let Some(mut statement) = pending.next() {
             let (effects, jumps) = (self.effects, self.jumps);
             // Attributes may not stand inside an expression, where rewriting would move them.
             if let Stmt::Expr(expr, _) = &mut statement {
                 syntax::take_attributes(expr);
             }
-            let next = pending.peek();
+            let next = pending.as_slice().first();
             self.breaks_next = matches!(next, Some(Stmt::Expr(Expr::Break(jump), _)) if jump.label.is_none())
                 && matches!(&statement, Stmt::Expr(Expr::Assign(assign), _) if syntax::variable_of(&assign.left).is_some());
             let mut declaration = None;
             match &mut statement {
-                Stmt::Local(local) => declaration = self.local(local),
+                Stmt::Local(local) => match self.declare_closure(local, pending.as_slice()) {
+                    Some((closure, replacement)) => {
+                        closures.push(closure);
+                        statement = replacement;
+                    }
+                    None => declaration = self.local(local),
+                },
                 Stmt::Expr(expr, None) if next.is_none() => {
                     lowered.shape = self.tail(expr, usage);
                     lowered.busy_tail = (effects, jumps) != (self.effects, self.jumps);
@@ -53,6 +62,7 @@ impl Lowering<'_> {
             block.stmts.extend(declaration);
         }
         self.blocks -= 1;
+        closures.iter().for_each(|closure| self.check_only_called(closure));
         if let Some(proof) = unhidden {
             block.stmts.insert(0, syntax::statement(self.actions(vec![proof]).1));
         }
@@ -137,6 +147,7 @@ impl Lowering<'_> {
 
     /// It may give a statement that must follow the `let`.
     fn local(&mut self, local: &mut Local) -> Option<Stmt> {
+        factor(&mut local.pat);
         let (pattern, ty) = match &local.pat {
             Pat::Type(typed) => (&*typed.pat, Some(&*typed.ty)),
             other => (other, None),
@@ -187,7 +198,10 @@ impl Lowering<'_> {
             (Pat::Ident(name), _) if name.mutability.is_some() && name.by_ref.is_none() => Usage::Value,
             _ => return self.scrutinee(expr, [pattern]),
         };
-        let shape = self.expr(expr, usage);
+        let shape = match pattern {
+            Pat::Ident(name) if usage == Usage::Value => self.value_for(&name.ident, expr),
+            _ => self.expr(expr, usage),
+        };
         let shape = self.save_beside_snapshots(expr, shape);
         Scrutinee::of(shape, self.touched_since(mark))
     }

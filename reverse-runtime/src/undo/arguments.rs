@@ -97,6 +97,13 @@ impl<V> Argument<V, NeverKept> {
     }
 }
 
+impl<V> Argument<V, ()> {
+    #[inline(always)]
+    pub fn or(self, stand_in: V) -> V {
+        if let Self::Again(value) = self { value } else { stand_in }
+    }
+}
+
 impl<V: 'static> Argument<V, ()> {
     #[inline(always)]
     pub fn scalar(self, tape: &mut Tape) -> V {

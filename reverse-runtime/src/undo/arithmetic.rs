@@ -1,4 +1,4 @@
-//! Operators. On integers, `+`, `-`, `^`, `!` and rotations are computed back (rule T5). Everything else,
+//! Operators. On integers, `+`, `-`, `^` and `!` are computed back (rule T5). Everything else,
 //! floats and users' own operators included, saves the old value (rule T6).
 //!
 //! The choice is made by comparing type ids, which folds away in an optimised build and, unlike a
@@ -61,12 +61,6 @@ impl Integer {
         let bits = change((self.get)(place));
         (self.set)(place, bits);
     }
-}
-
-/// `Some` if `T` has `wrapping_add` and its kin as inherent methods, which no trait can hide.
-#[inline]
-fn primitive<T: 'static>() -> Option<Integer> {
-    integer::<T>().filter(|integer| integer.width > 1 && integer.operands[0] == integer.operands[2])
 }
 
 /// `Some` if `T op R` is the standard library's own operator on an integer.
@@ -201,15 +195,6 @@ pub mod apply {
             tape.push(old);
         }
     }
-
-    /// Assigns a value such as `x.wrapping_add(k)`.
-    #[inline]
-    pub fn assign_by_method<T: Copied>(place: &mut T, value: T, tape: &mut Tape) {
-        let old = std::mem::replace(place, value);
-        if primitive::<T>().is_none() {
-            tape.push(old);
-        }
-    }
 }
 
 pub mod undo {
@@ -225,49 +210,20 @@ pub mod undo {
     }
 
     #[inline]
-    fn invert<T: 'static>(
-        integer: Option<Integer>,
-        place: &mut T,
-        tape: &mut Tape,
-        back: impl FnOnce(&Integer, u128) -> u128,
-    ) {
-        match integer {
-            Some(integer) => integer.update(place, |bits| back(&integer, bits)),
+    fn invert<T: 'static>(place: &mut T, tape: &mut Tape, back: impl FnOnce(u128) -> u128) {
+        match integer::<T>() {
+            Some(integer) => integer.update(place, back),
             None => *place = tape.pop(),
         }
     }
 
     #[inline]
     pub fn not<T: 'static>(place: &mut T, tape: &mut Tape) {
-        invert(integer::<T>(), place, tape, |_, bits| !bits);
+        invert(place, tape, |bits| !bits);
     }
 
     #[inline]
     pub fn neg<T: 'static>(place: &mut T, tape: &mut Tape) {
-        invert(integer::<T>(), place, tape, |_, bits| bits.wrapping_neg());
-    }
-
-    #[inline]
-    pub fn wrapping_add<T: 'static>(place: &mut T, operand: T, tape: &mut Tape) {
-        invert(primitive::<T>(), place, tape, |integer, bits| bits.wrapping_sub((integer.get)(&operand)));
-    }
-
-    #[inline]
-    pub fn wrapping_sub<T: 'static>(place: &mut T, operand: T, tape: &mut Tape) {
-        invert(primitive::<T>(), place, tape, |integer, bits| bits.wrapping_add((integer.get)(&operand)));
-    }
-
-    #[inline]
-    pub fn rotate_left<T: 'static>(place: &mut T, by: u32, tape: &mut Tape) {
-        invert(primitive::<T>(), place, tape, |&Integer { width, .. }, bits| {
-            let (bits, by) = (bits & u128::MAX >> (128 - width), by % width);
-            bits >> by | bits << ((width - by) % width)
-        });
-    }
-
-    #[inline]
-    pub fn rotate_right<T: 'static>(place: &mut T, by: u32, tape: &mut Tape) {
-        // Every width divides 2^32.
-        rotate_left(place, by.wrapping_neg(), tape);
+        invert(place, tape, u128::wrapping_neg);
     }
 }

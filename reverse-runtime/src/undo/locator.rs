@@ -3,10 +3,12 @@
 //! A forward form notes the index or key in a [`Slot`] as the alias is made, and logs it after each
 //! change through the alias. The borrow checker keeps the container still in between.
 
+use super::index::ReversibleIndex;
 use super::witness::{Witness, witness};
 use crate::Tape;
 use std::any::Any;
 use std::cell::Cell;
+use std::ops::DerefMut;
 
 pub struct Slot<L>(Cell<Option<L>>);
 
@@ -35,7 +37,7 @@ impl<L: Clone> Slot<L> {
     }
 
     #[inline]
-    fn get(&self) -> L {
+    pub(super) fn get(&self) -> L {
         self.peek().expect("an alias is noted before it is used")
     }
 }
@@ -100,7 +102,41 @@ impl<K: Clone + Send + 'static> Slot<Key<K>> {
     pub fn save_in_pass(&self, tape: &mut Tape) {
         self.save(tape);
     }
+
+    /// For an inverse that holds an index.
+    #[inline]
+    pub fn load(&self, tape: &mut Tape) {
+        self.set(Key(pop_key(tape)));
+    }
 }
+
+impl<C: ?Sized + ReversibleIndex> Witness<C> {
+    #[inline]
+    pub fn held(self, slot: &Slot<Key<C::Index>>) -> C::Index {
+        slot.get().0
+    }
+}
+
+pub mod methods {
+    pub use super::{HeldForeign as _, HeldWrapped as _};
+}
+
+/// A container that is copied has no index to hold, but its inverse must still compile.
+pub trait HeldWrapped: Sized {
+    fn held(self, _: &Slot<Key<usize>>) -> usize {
+        super::unwind::diverged()
+    }
+}
+
+impl<C: ?Sized + DerefMut> HeldWrapped for Witness<C> {}
+
+pub trait HeldForeign {
+    fn held<I>(&self, _: &Slot<Key<I>>) -> I {
+        super::unwind::diverged()
+    }
+}
+
+impl<C: ?Sized> HeldForeign for Witness<C> {}
 
 impl Slot<Way> {
     #[inline]

@@ -20,6 +20,41 @@ pub fn pop_bounded(max: usize, tape: &mut Tape) -> usize {
     }
 }
 
+/// A count with a higher bound is most often far below it.
+const WIDEST_COUNT: usize = 1024;
+
+/// The number of items in a range.
+#[inline]
+pub fn most(range: impl Iterator) -> usize {
+    range.size_hint().0
+}
+
+/// Logs a count that cannot be above `most`.
+#[inline]
+pub fn push_within(count: usize, most: usize, tape: &mut Tape) {
+    if most < WIDEST_COUNT { tape.push_choice(count, most + 1) } else { tape.push_count(count) }
+}
+
+#[inline]
+pub fn pop_within(most: usize, tape: &mut Tape) -> usize {
+    if most < WIDEST_COUNT { tape.pop_choice(most + 1) } else { tape.pop_count() }
+}
+
+/// Runs the body of a closure, so that each way out of it ends here.
+#[inline(always)]
+pub fn once<R>(body: impl FnOnce() -> R) -> R {
+    body()
+}
+
+/// Saves the log of a call whose closure had the tape meanwhile.
+pub fn put_on_top(aside: &mut Tape, tape: &mut Tape) {
+    tape.push(Box::new(std::mem::take(aside)));
+}
+
+pub fn take_from_top(tape: &mut Tape) -> Box<Tape> {
+    tape.pop()
+}
+
 /// The passes that each loop had completed when a panic struck; none are given for a finished call.
 pub fn counters<const LOOPS: usize>(passes: &[usize]) -> [usize; LOOPS] {
     passes.try_into().unwrap_or([0; LOOPS])

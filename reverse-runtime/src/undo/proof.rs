@@ -13,12 +13,12 @@ pub use super::verdict::{Copies, Proved, Site, Unproved, is_stranger, refuse_str
 pub use super::witness::{type_of, unify, witness as unknown};
 pub use crate::{
     __by_reference as by_reference, __checked as checked, __checked_place as checked_place,
-    __followed as followed, __read as read, __reads as reads, __through as through,
+    __followed as followed, __index as index, __read as read, __reads as reads, __through as through,
     __unrivalled as unrivalled, __warnings as warnings,
 };
 
 pub mod methods {
-    pub use super::Returned as _;
+    pub use super::{NotSync as _, Returned as _};
 }
 
 pub fn any<T>() -> T {
@@ -105,7 +105,7 @@ macro_rules! __read {
 
 #[diagnostic::on_unimplemented(
     message = "`{Self}` can change behind a shared reference, where no inverse would see it",
-    label = "state must be `Sync`",
+    label = "this is used here, and so must be `Sync`",
     note = "replace `Cell` and `RefCell` with plain fields, and `Rc` with `Arc`",
     note = "give a trait object or a type parameter the bounds `Send + Sync`"
 )]
@@ -114,7 +114,45 @@ pub trait State {}
 #[diagnostic::do_not_recommend]
 impl<T: ?Sized + Sync> State for T {}
 
-pub fn state<T: ?Sized + State>(_: &T) {}
+impl<T: ?Sized + Sync> Witness<T> {
+    pub fn is_sync(self) -> Proved {
+        Proved
+    }
+}
+
+pub trait NotSync: Sized {
+    fn is_sync(self) -> Unproved {
+        Unproved
+    }
+}
+
+impl<T: ?Sized> NotSync for Witness<T> {}
+
+impl Proved {
+    pub fn shares<T: ?Sized>(self, _: &T) {}
+}
+
+/// A part of a state that is not `Sync` as a whole is used through a `&`.
+impl Unproved {
+    pub fn shares<T: ?Sized + State>(self, _: &T) {}
+}
+
+/// Gives a slot the type of an index, and nothing of its lifetime.
+#[doc(hidden)]
+#[macro_export]
+macro_rules! __index {
+    ($index:expr, $slot:expr) => {
+        match $index {
+            index => {
+                $crate::__never!($crate::__private::proof::unify(
+                    $slot.key(),
+                    $crate::__private::proof::type_of(&index)
+                ));
+                index
+            }
+        }
+    };
+}
 
 /// A parameter whose changes someone else undoes: the engine's context.
 #[diagnostic::on_unimplemented(

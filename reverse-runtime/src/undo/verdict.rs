@@ -95,6 +95,11 @@ impl Proved {
     }
 
     #[inline(always)]
+    pub fn opposite(self) -> Unproved {
+        Unproved
+    }
+
+    #[inline(always)]
     pub fn mark<Flag>(self, _: Site<Flag>) {}
 
     #[inline(always)]
@@ -123,6 +128,11 @@ impl Unproved {
     #[inline(always)]
     pub fn and<Other>(self, other: Other) -> Other {
         other
+    }
+
+    #[inline(always)]
+    pub fn opposite(self) -> Proved {
+        Proved
     }
 
     #[inline(always)]
