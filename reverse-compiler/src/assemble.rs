@@ -7,7 +7,7 @@ use crate::collect::{Found, Written, block_kind};
 use crate::conditional::gates;
 use crate::emit::{Emitter, Form, FormKind, Setting, fallbacks};
 use crate::grouping::restored;
-use crate::link::{linked_impl, own_markers, trait_macro};
+use crate::link::{linked_impl, trait_macro};
 use crate::names::{Names, Runtime};
 use proc_macro2::{Group, TokenStream, TokenTree};
 use quote::{ToTokens, quote};
@@ -234,8 +234,7 @@ impl Assembler<'_> {
                     .map(|(id, form)| self.print(*id, form, &none, false));
                 let linked = extended(&mut declared.chain([quote!(fn #marker(&self) {})]));
                 let link = self.names.fresh("Link");
-                let markers = own_markers(written, &self.roles(ids), &runtime);
-                let both = [quote!(#linked #markers), quote!(#kept #inherent)];
+                let both = [linked.into_token_stream(), quote!(#kept #inherent)];
                 (quote!(), linked_impl(&bounded, &self.roles(ids), both, (&link, &runtime)))
             }
         };
@@ -256,7 +255,15 @@ impl Assembler<'_> {
         }
         for &id in ids {
             let prelude = self.prelude(&[id]);
-            let forms = self.forms(id, None, Setting { declares_trait: true, ..self.setting() });
+            let forms = self.forms(
+                id,
+                None,
+                Setting {
+                    declares_trait: true,
+                    is_generic_trait: written.generics.type_params().next().is_some(),
+                    ..self.setting()
+                },
+            );
             declaration
                 .items
                 .extend(forms.iter().map(|form| TraitItem::Verbatim(self.print(id, form, &prelude, false))));

@@ -90,7 +90,7 @@ pub fn linked_impl(
         syn::Error::new(item.span(), message).into_compile_error()
     });
     let skipped = functions.iter().filter(|(_, role)| *role == Role::Skipped).map(|(function, _)| {
-        let (name, marker) = (&function.signature.ident, suffixed(&function.signature.ident, "__receiver"));
+        let (name, marker) = (&function.signature.ident, suffixed(&function.signature.ident, "__declared"));
         let implementor = Ident::new("Implementor", Span::mixed_site());
         let (parameters, predicates) = (generics.params.iter(), clause.iter().flat_map(|clause| &clause.predicates));
         quote_spanned! {name.span()=>
@@ -112,42 +112,4 @@ pub fn linked_impl(
             { #link! { { #linked } { #unlinked } { #runtime::__unhidden } #ty { #(#by_macro)* #(#skipped)* } } }
         }
     }
-}
-
-/// In `impl<T> Price<T> for Shop` only a call's arguments tell `T`, so the trait's `name__receiver` would be ambiguous.
-/// The type gets one of its own.
-pub fn own_markers(
-    written: &ItemImpl,
-    functions: &[(&Written, Role)],
-    runtime: &TokenStream,
-) -> Option<TokenStream> {
-    let (own, (of, _)) = (&written.self_ty, written.trait_.as_ref()?);
-    let syn::PathArguments::AngleBracketed(list) = &of.segments.last()?.arguments else { return None };
-    let is_free = |name: &Ident| !mentions(own, |word| word == name);
-    let free: Vec<_> =
-        written.generics.type_params().map(|param| &param.ident).filter(|name| is_free(name)).collect();
-    let is_blanket = list
-        .args
-        .iter()
-        .all(|argument| free.iter().any(|name| **name == argument.to_token_stream().to_string()));
-    let is_own = last_segment(own).is_some_and(|last| {
-        crate::methods::standard_owner(&last.ident.to_string(), runtime).is_none()
-            && last.arguments.is_none()
-            && crate::syntax::starts_uppercase(&last.ident)
-    });
-    let changes = |(function, role): &&(&Written, Role)| {
-        let is_exclusive =
-            |receiver: &syn::Receiver| matches!(receiver.kind, syn::ReceiverKind::Reference(_, _, Some(_)));
-        *role == Role::Reversible
-            && !function.is_absent
-            && function.signature.receiver().is_some_and(is_exclusive)
-    };
-    let markers = functions
-        .iter()
-        .filter(changes)
-        .map(|(function, _)| suffixed(&function.signature.ident, "__receiver"));
-    (is_blanket && is_own && free.len() == written.generics.params.len()).then(|| {
-        let exclusive = quote!(#runtime::__private::apply::Exclusive);
-        quote!(#[allow(warnings)] impl #own { #(#[doc(hidden)] pub fn #markers(&mut self) -> #exclusive { #exclusive })* })
-    })
 }

@@ -45,6 +45,11 @@ pub fn base_of(expr: &Expr) -> Option<&Expr> {
     }
 }
 
+/// The variable that a place lies in or behind.
+pub fn root_of(place: &Expr) -> Option<&Ident> {
+    std::iter::successors(Some(place), |place| base_of(place)).last().and_then(variable_of)
+}
+
 pub fn is_place(expr: &Expr) -> bool {
     base_of(expr).is_some() || matches!(bare(expr), Expr::Path(_))
 }

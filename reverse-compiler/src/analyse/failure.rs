@@ -85,7 +85,7 @@ impl<'a> Failures<'a> {
                     .filter(|(point, _)| !matches!(reader, Reader::Perhaps(own) if own == point));
                 or_if_followed =
                     others.any(|(_, borrowed)| fields.iter().any(|field| borrowed.overlap(field)));
-                (fields, is_touched)
+                (fields, is_touched || self.plan.body.reorders)
             }
             Claim::HasInverse(_) => (Vec::new(), false),
             Claim::Replays(formula, _) if !self.plan.evaluates(formula) => return None,

@@ -230,7 +230,19 @@ impl<'a> Plan<'a> {
         };
         match &call.arguments[at] {
             Argument::Value(formula) => {
-                formula.as_ref().filter(|formula| self.replays(formula, point, context))
+                // The type of a number may choose among the `impl`s of a type or of a trait.
+                let may_choose = |formula: &Formula| {
+                    call.known.is_none()
+                        && self.is_open(formula)
+                        && match call.callee {
+                            Callee::Associated(..) => true,
+                            Callee::Free(_) => false,
+                            _ => formula.has_term(|term| matches!(term, Term::Borrow(_))),
+                        }
+                };
+                formula
+                    .as_ref()
+                    .filter(|formula| self.replays(formula, point, context) && !may_choose(formula))
             }
             Argument::State(_) => None,
         }

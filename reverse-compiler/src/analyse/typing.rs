@@ -97,6 +97,11 @@ impl Plan<'_> {
         self.typing(formula).is_some_and(|typing| typing.suits(context))
     }
 
+    /// Whether it is a number whose type only its surroundings can tell.
+    pub fn is_open(&self, formula: &Formula) -> bool {
+        !matches!(self.typing(formula), Some(Typing::Closed))
+    }
+
     /// `None` if a part of it could differ.
     fn typing(&self, formula: &Formula) -> Option<Typing> {
         let closed_if = |holds: bool| holds.then_some(Typing::Closed);
@@ -154,7 +159,17 @@ impl Plan<'_> {
     /// The typing of what a `for` loop over the formula yields.
     pub(super) fn item_typing(&self, items: &Formula) -> Option<Typing> {
         match items.inlined() {
-            Term::Range(..) | Term::Onward(_) => Some(self.range_typing(items)?.of_variable()),
+            Term::Range(..) => Some(self.range_typing(items)?.of_variable()),
+            // From a large start it may go past the type that the inverse takes.
+            Term::Onward(start)
+                if !matches!(
+                    self.typing(start)?,
+                    Typing::Closed | Typing::Open { values: Values::Small(..), .. }
+                ) =>
+            {
+                None
+            }
+            Term::Onward(_) => Some(self.range_typing(items)?.of_variable()),
             Term::Adapter(source, name, argument) => {
                 let typing = self
                     .item_typing(source)

@@ -19,6 +19,8 @@ pub struct Setting {
     /// Bounds that generic state needs and that the user did not have to write.
     pub bounds: Vec<WherePredicate>,
     pub declares_trait: bool,
+    /// A type may implement it several times, so that a call without arguments could not tell which is meant.
+    pub is_generic_trait: bool,
     /// The trait whose method the function implements, and whether that declares the generated forms too.
     pub implements: Option<(syn::Path, bool)>,
     /// It is for reading: every guess is taken to hold, and what would stand in for one is left out.

@@ -58,7 +58,7 @@ impl Emitter<'_> {
         forms
     }
 
-    /// They tell a proof that the method is annotated, how it takes its receiver, and whether it is inherent.
+    /// They tell a proof that the method is annotated, how it takes its receiver, and where it is declared.
     fn markers(&self, receiver: Option<Kind>) -> Vec<Form> {
         let (runtime, block_kind) = (&self.runtime.path, self.plan.function.block_kind());
         let marker = |suffix: &str, input: Option<TokenStream>, result: TokenStream| {
@@ -66,13 +66,17 @@ impl Emitter<'_> {
             Form { kind: FormKind::Marker, signature: quote!(fn #name(#input) -> #body), body }
         };
         let is_declared = self.setting.implements.as_ref().is_some_and(|(_, declares)| *declares);
-        let taken = receiver.filter(|_| !is_declared).map(|kind| {
+        let declared = self
+            .setting
+            .declares_trait
+            .then(|| marker("__declared", Some(quote!(&mut self)), quote!(apply::Exclusive)));
+        let taken = receiver.filter(|_| !is_declared && !self.setting.is_generic_trait).map(|kind| {
             let taken = if kind == Kind::Shared { quote!(apply::Shared) } else { quote!(apply::Exclusive) };
             marker("__receiver", Some(quote!(&mut self)), taken)
         });
         let inherent = (block_kind == Some(BlockKind::Inherent))
             .then(|| marker("__inherent", None, quote!(linking::Inherent)));
-        taken.into_iter().chain(inherent).collect()
+        taken.into_iter().chain(declared.filter(|_| receiver.is_some())).chain(inherent).collect()
     }
 
     /// A caller takes a method that only reads for a change if its result is unused, or if its name suggests one.

@@ -167,8 +167,8 @@ impl Emitter<'_> {
     fn count(&self, id: LoopId, writer: &mut Writer) -> TokenStream {
         match self.plan.loops[id].items.as_ref().filter(|_| self.plan.loops[id].fixed) {
             Some(items) => {
-                let items = writer.atom(items);
-                quote!(#items.into_iter().count())
+                let (items, count) = (writer.formula(items), self.runtime.undo("count", Span::call_site()));
+                quote!(#count(#items))
             }
             None => self.pop_count(id),
         }

@@ -7,9 +7,9 @@ use super::Emitter;
 use super::forward::Filler;
 use super::place::Path;
 use crate::alternatives::prove_exclusive;
-use crate::ir::cause::{Cause, HIDDEN_CODE, LOCAL_ITEM, NOT_OPTIONAL, OTHER_ORDER, OTHER_PLACE};
+use crate::ir::cause::{Cause, HIDDEN_CODE, LOCAL_ITEM, NOT_OPTIONAL, OPEN_TYPE, OTHER_ORDER, OTHER_PLACE};
 use crate::ir::{
-    Agreement, Base, Call, Callee, Change, Claim, Guess, Key, Place, PointId, Projection, Witnessed,
+    Agreement, Base, Call, Callee, Change, Claim, Guess, Key, Locator, Place, PointId, Projection, Witnessed,
 };
 use crate::names::generated_at;
 use crate::signature::{Kind, Parameter};
@@ -56,6 +56,7 @@ impl Emitter<'_> {
             if_followed: false,
         };
         checks.changes();
+        plan.reads.iter().for_each(|place| checks.open_indices(place));
         plan.body.standard_variants.iter().for_each(|check| checks.in_scope(check.clone()));
 
         let (mut identities, mut functions) = (Vec::new(), Vec::new());
@@ -184,6 +185,23 @@ impl Checks<'_> {
             self.apart(changed.iter().copied(), plan.reads.iter());
         }
         self.if_followed = false;
+    }
+
+    /// The inverse takes an index of open type for an `i32` wherever that fits.
+    fn open_indices(&mut self, read: &Place) {
+        let Emitter { plan, runtime, .. } = self.emitter;
+        for (depth, step) in read.projections.iter().enumerate() {
+            let Some(index @ Locator { formula: Some(formula), .. }) = step.locator() else { continue };
+            if formula.may_be_open() && plan.is_open(formula) {
+                self.slots[index.slot] = true;
+                let (slot, type_of) = (&plan.body.slots[index.slot], runtime.proof("type_of", read.span));
+                self.add(OPEN_TYPE, read.span, |this, guess| {
+                    let (steps, path) = this.steps(&read.prefix(depth), None);
+                    let container = path.place();
+                    quote!(#steps #slot.key().unless_default(#type_of(&#container)).check_no_default_index(#guess);)
+                });
+            }
+        }
     }
 
     /// `steps` is given the name of the guess that they are to mark.

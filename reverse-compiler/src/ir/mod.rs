@@ -54,6 +54,8 @@ pub struct Body {
     /// Places whose type must be a number for the order of evaluation to be Rust's, and whether that is so only if a
     /// call is followed.
     pub primitive_places: Vec<(Place, bool)>,
+    /// Calls that were taken to read may be evaluated in another order than Rust's.
+    pub reorders: bool,
     pub expected: Vec<Expected>,
     /// The functions of the block that are called and only read.
     pub reading_helpers: Vec<usize>,
@@ -99,6 +101,7 @@ impl Body {
             dereferenced_receivers: Vec::new(),
             options: Vec::new(),
             primitive_places: Vec::new(),
+            reorders: false,
             expected: Vec::new(),
             reading_helpers: Vec::new(),
             clones: false,

@@ -137,6 +137,7 @@ impl Lowering<'_> {
         let Expr::Binary(binary) = expr else { return Shape::OPAQUE };
         let Some(operator) = compound_operator(&binary.op) else { return Shape::OPAQUE };
         let (start, simple) = (self.marks(), Simplicity::of(&binary.left, &binary.right));
+        let has_calls = !(syntax::is_call_free(&binary.left) && syntax::is_call_free(&binary.right));
         let temporaries = matches!(binary.op, BinOp::AddAssign(_)) && may_borrow_a_temporary(&binary.right);
         let operand = self.read(&mut binary.right);
         let middle = self.marks();
@@ -162,13 +163,22 @@ impl Lowering<'_> {
                         ],
                     );
                 }
+                self.body.reorders = true;
                 self.surround(expr, before, Vec::new(), usage);
             }
             return Shape::OPAQUE;
         };
-        if self.order_shows(start, middle, sides.place.keys().len()) {
+        let own = sides.place.keys().len();
+        if self.order_shows(start, middle, own) {
             let if_followed = self.only_perhaps_changes(start);
             self.body.primitive_places.push((sides.place.clone(), if_followed));
+        }
+        if has_calls && sides.value_first {
+            self.guard_unseen_order(
+                &binary.left,
+                &sides.place,
+                [start.touches, middle.touches, self.touches.len() - own],
+            );
         }
         let (target, value) = (take(&mut binary.left), take(&mut binary.right));
         if sides.value_first && temporaries {
@@ -224,6 +234,31 @@ impl Lowering<'_> {
         }
     }
 
+    /// The right side goes first, as it does for numbers alone. The two sides, whose touches lie between the marks,
+    /// may share something that a call changes unseen.
+    fn guard_unseen_order(&mut self, left: &Expr, place: &Place, [start, middle, end]: [usize; 3]) {
+        let reads_state = |touches: &[Touch]| touches.iter().any(|touch| matches!(touch, Touch::State(_)));
+        self.body.reorders |=
+            reads_state(&self.touches[start..middle]) && reads_state(&self.touches[middle..end]);
+        for shared in self.used_by_both(start..middle, middle..end) {
+            let Touch::Used(id) = shared else {
+                return self.body.primitive_places.push((place.clone(), false));
+            };
+            let (name, span) = (self.scopes.variables[id].name.clone(), syntax::span_of(left));
+            let (guess, type_of) =
+                (self.guess(Claim::Holds(OTHER_ORDER), span), self.runtime.proof("type_of", span));
+            let (never, witness) = (self.runtime.apply("never", span), self.names.fresh("left"));
+            let unknown = self.runtime.proof("unknown", span);
+            self.before_effect.extend([
+                Action::Prove(quote!(let #witness = #unknown();)),
+                Action::Witness(witness.clone(), Box::new(left.clone())),
+                Action::Prove(
+                    quote!(#never!(#witness.unless_primitive(#type_of(&#name)).check_no_alias(#guess));),
+                ),
+            ]);
+        }
+    }
+
     /// Whether the code since `start` would be calm if its calls turned out to read.
     fn only_perhaps_changes(&self, start: Marks) -> bool {
         let changes_locals =
@@ -259,7 +294,7 @@ impl Lowering<'_> {
                         changed.iter().any(|place| clashes(std::slice::from_ref(key), place))
                     }
                     Touch::Used(id) | Touch::Changed(id) => changer.contains(&Touch::Changed(*id)),
-                    Touch::Held(_) => false,
+                    Touch::Held(_) | Touch::Saved => false,
                 })
             },
         )
@@ -305,12 +340,13 @@ impl Lowering<'_> {
         let descends = mentions(&assign.right, |word| *word == name);
         let new = self.value_for(&assign.left, &mut assign.right);
         let new = self.save_beside_snapshots(&mut assign.right, new);
-        self.touch_mutably(&assign.left, &self.touched_since(mark));
+        self.touch_variable(&assign.left, &self.touched_since(mark));
         let variable = &self.scopes.variables[id];
         let old = variable.shape.clone();
         if !new.has_state() && !old.has_state() {
             // It may now hold a `&mut` that is not followed.
             if !matches!((&old, &new), (Shape::Optional(_), Shape::Optional(_))) {
+                self.forget_absence(&self.scopes.variables[id].name.clone());
                 self.scopes.variables[id].shape = Shape::OPAQUE;
             }
             return Shape::OPAQUE;
@@ -325,9 +361,10 @@ impl Lowering<'_> {
             _ => false,
         };
         let (both, new) = (Shape::Tuple(vec![old.clone(), new.clone()]), new.stored());
-        let Some(declared) = variable.declared.filter(|_| runs_once && !self.in_guard) else {
+        let stands_alone = !self.in_guard && self.operations == variable.operations + 1;
+        let Some(declared) = variable.declared.filter(|_| runs_once && stands_alone) else {
             let is_element = |place: &Place| place.projections.iter().any(|step| step.slot().is_some());
-            if !descends && both.places().iter().all(is_element) {
+            if !descends && !runs_once && both.places().iter().all(is_element) {
                 self.find_out(Finding::Repointed(name));
             }
             return self.give_up_on(&both, span, REPOINTED);

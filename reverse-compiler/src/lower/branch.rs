@@ -133,10 +133,10 @@ impl Lowering<'_> {
             arms.push(match &mut *arm.body {
                 body if landing.is_some() || is_block => self.arm(syntax::as_block(body), landing, usage),
                 body => {
-                    let before = (self.effects, self.jumps);
+                    let before = self.progress();
                     let shape = self.tail(body, usage);
                     arm.comma.get_or_insert_default();
-                    let lowered = Lowered { shape, busy_tail: before != (self.effects, self.jumps) };
+                    let lowered = Lowered { shape, busy_tail: before != self.progress() };
                     Arm { ends: self.here().into_iter().collect(), lowered }
                 }
             });

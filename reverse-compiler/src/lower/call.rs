@@ -30,8 +30,8 @@ pub(super) struct Passed {
     pub reads: Vec<Key>,
     /// It is written `&mut alias`, and has been rewritten as a reborrow.
     reborrowed: bool,
-    /// The number of effects up to and including its own.
-    effects: usize,
+    /// The numbers of effects and of jumps up to and including its own.
+    progress: (usize, usize),
 }
 
 impl Passed {
@@ -87,7 +87,7 @@ impl Lowering<'_> {
                 shape,
                 reads,
                 reborrowed,
-                effects: self.effects,
+                progress: self.progress(),
             }
         });
         let passed = passed.collect();
@@ -106,10 +106,10 @@ impl Lowering<'_> {
         passed: Vec<Passed>,
         saves: impl Fn(&Passed) -> bool,
     ) {
-        let effects = self.effects;
+        let progress = self.progress();
         for (argument, passed) in arguments.into_iter().zip(passed) {
-            // A copy made here would be logged before the changes of later arguments, and not after them.
-            let is_last = passed.effects == effects;
+            // A copy made here would be logged before the changes and jumps of later arguments, and not after them.
+            let is_last = passed.progress == progress;
             match passed.place().cloned() {
                 Some(place) if saves(&passed) && is_last => self.lend_saved(argument, place),
                 Some(place) if saves(&passed) => {
@@ -132,10 +132,10 @@ impl Lowering<'_> {
         passed: Vec<Passed>,
         cause: Cause,
     ) {
-        let effects = self.effects;
+        let progress = self.progress();
         for (argument, passed) in arguments.into_iter().zip(passed) {
             match passed.shape {
-                Shape::Alias(place) if passed.effects == effects && !passed.reborrowed => {
+                Shape::Alias(place) if passed.progress == progress && !passed.reborrowed => {
                     self.lend_copied(argument, place, cause)
                 }
                 shape => self.give_up_on(&shape, syntax::span_of(argument), cause),
@@ -159,6 +159,7 @@ impl Lowering<'_> {
             }
             _ => {
                 let span = syntax::span_of(&call.func);
+                self.touch_mutably(&call.func, &[]);
                 match self.operand(&mut call.func).through_reference() {
                     Operand::State(place) => {
                         // What a function holds is no part of the state.
@@ -208,9 +209,14 @@ impl Lowering<'_> {
                 inner.optional()
             }
             ("Err", 1) => {
-                let copies = self.body.copies.len();
+                let (copies, lends) =
+                    (self.body.copies.len(), syntax::mutably_borrowed(&call.args[0]).is_some());
                 self.read_all(&mut call.args);
-                if self.body.copies.len() == copies { Shape::Never.optional() } else { Shape::OPAQUE }
+                if self.body.copies.len() == copies && !lends {
+                    Shape::Never.optional()
+                } else {
+                    Shape::OPAQUE
+                }
             }
             _ if starts_uppercase(name) => self.read_all(&mut call.args),
             ("drop", 1)
@@ -323,17 +329,22 @@ impl Lowering<'_> {
 
     /// The inverse could not borrow two elements of one container at once, so all but the first are saved.
     fn separate(&mut self, callee: &Callee, arguments: &mut [Expr], mut passed: Vec<Passed>) -> Vec<Passed> {
-        let effects = self.effects;
+        let progress = self.progress();
         let receiver = if let Callee::Method(place) = callee { Some(place) } else { None };
         for at in 0..passed.len() {
-            let Some(place) = passed[at].place().filter(|_| passed[at].effects == effects).cloned() else {
+            let Some(place) = passed[at].place().cloned() else {
                 continue;
             };
             let mut earlier = passed[..at].iter().filter_map(Passed::place).chain(receiver);
-            if earlier.any(|earlier| earlier.is_sibling_element(&place)) {
-                self.lend_saved(&mut arguments[at], place);
-                passed[at].shape = Shape::OPAQUE;
+            if !earlier.any(|earlier| earlier.is_sibling_element(&place)) {
+                continue;
             }
+            if passed[at].progress == progress {
+                self.lend_saved(&mut arguments[at], place);
+            } else {
+                self.give_up([&place], syntax::span_of(&arguments[at]), ESCAPES);
+            }
+            passed[at].shape = Shape::OPAQUE;
         }
         passed
     }

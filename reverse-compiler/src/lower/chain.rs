@@ -114,7 +114,7 @@ impl Lowering<'_> {
         *closure.body =
             syntax::block_expr(vec![begin, syn::Stmt::Expr(syntax::take(&mut closure.body), None)]);
         (self.current, self.reachable) = (first, !self.body.flow.points[first].dead);
-        self.awaited = Some(Awaited::Loop { id, progress: (self.effects, self.jumps) });
+        self.awaited = Some(Awaited::Loop { id, progress: self.progress() });
         self.give_up_on(&shape, span, ESCAPES)
     }
 
@@ -123,7 +123,7 @@ impl Lowering<'_> {
         let Some(Awaited::Loop { id, progress }) = self.awaited.take() else { return Vec::new() };
         let header = self.body.flow.loops[id].header;
         // What follows the closure in the source may run before it.
-        if progress != (self.effects, self.jumps) || self.reachable && self.current != header {
+        if progress != self.progress() || self.reachable && self.current != header {
             self.give_up_since(header, span, CLOSURE);
         }
         self.land(self.here().into_iter().collect(), span).into_iter().chain([Action::Reset(id)]).collect()

@@ -38,7 +38,7 @@ impl Lowering<'_> {
 
     /// What a closure gives, counting its `return`s, which may only read.
     fn closure_result(&mut self, frame: &Frame, shape: Shape, span: Span) -> Shape {
-        if !frame.returns || !shape.has_state() {
+        if !frame.returns {
             return shape;
         }
         self.give_up_on(&shape, span, ESCAPES)
@@ -107,7 +107,13 @@ impl Lowering<'_> {
     /// The closure borrows the tape, so it cannot outlive the call without a compile error.
     pub(super) fn eager_closure(&mut self, expr: &mut Expr, calls: Calls, usage: Usage) -> Shape {
         let Expr::MethodCall(call) = expr else { return Shape::OPAQUE };
-        self.read_all(call.args.iter_mut().rev().skip(1));
+        let leading = call.args.len() - 1;
+        self.read_all(call.args.iter_mut().take(leading));
+        let check = if super::lend::is_only_of_options(&call.method.to_string()) {
+            "check_option"
+        } else {
+            "check_optional"
+        };
         let (count, body) = match calls {
             Calls::Repeatedly => {
                 (Count::Unbounded, if call.method == "for_each" { Usage::Discarded } else { Usage::Read })
@@ -126,7 +132,7 @@ impl Lowering<'_> {
             usage,
         );
         if matches!(calls, Calls::OnOption { .. }) && (self.effects != effects || result.has_state()) {
-            self.guess_optional_inside(receiver);
+            self.guess_type_inside(receiver, check);
         }
         match calls {
             _ if !result.has_state() => Shape::OPAQUE,
@@ -135,10 +141,10 @@ impl Lowering<'_> {
         }
     }
 
-    fn guess_optional_inside(&mut self, hole: HoleId) {
+    fn guess_type_inside(&mut self, hole: HoleId, check: &str) {
         if let Hole::Around { value: Some(value), .. } = &mut self.body.holes[hole] {
             let mut value = syntax::take(value);
-            self.guess_type(&mut value, "check_optional", NOT_OPTIONAL);
+            self.guess_type(&mut value, check, NOT_OPTIONAL);
             let (before, after) = (Vec::new(), Vec::new());
             self.body.holes[hole] = Hole::Around { before, value: Some(value), after, statement: false };
         }

@@ -62,7 +62,9 @@ impl Lowering<'_> {
                 if usage == Usage::Returned && self.unwrap_result(expr) {
                     return self.expr(expr, usage);
                 }
+                self.operations += 1;
                 let shape = self.leaf(expr, usage);
+                self.operations -= 1;
                 let shape = self.unmix(expr, shape);
                 match shape {
                     Shape::Alias(place)
@@ -293,7 +295,10 @@ impl Lowering<'_> {
             other => Operand::Other(self.expr(other, Usage::Value)),
         };
         match operand {
-            Operand::State(place) if !self.is_tracked(&place) => Operand::Other(Shape::OPAQUE),
+            Operand::State(place) if !self.is_tracked(&place) => {
+                self.touches.push(Touch::Saved);
+                Operand::Other(Shape::OPAQUE)
+            }
             operand => operand,
         }
     }
@@ -377,7 +382,7 @@ impl Lowering<'_> {
             let parameter = self.function.signature.parameters.get(id);
             if parameter.is_some_and(|parameter| parameter.kind == Kind::Context) {
                 self.touches.push(Touch::Changed(id));
-            } else if variable.mutable {
+            } else if variable.mutable || matches!(variable.shape, Shape::Plain(None)) {
                 self.touches.push(Touch::Used(id));
             }
             return variable.shape.clone();

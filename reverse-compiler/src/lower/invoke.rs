@@ -32,20 +32,31 @@ pub(super) enum Certainty {
 /// How far lowering had got before the arguments of a call.
 #[derive(Clone, Copy)]
 pub(super) struct BeforeArguments {
-    touches: usize,
+    pub touches: usize,
     progress: (usize, usize),
 }
 
 impl Lowering<'_> {
     pub(super) fn before_arguments(&self) -> BeforeArguments {
-        BeforeArguments { touches: self.touches.len(), progress: (self.effects, self.jumps) }
+        BeforeArguments { touches: self.touches.len(), progress: self.progress() }
     }
 
     /// Whether the code since then changes nothing and does not jump.
     pub(super) fn is_calm_since(&self, before: BeforeArguments) -> bool {
         let changes_locals =
             self.touches[before.touches..].iter().any(|touch| matches!(touch, Touch::Changed(_)));
-        before.progress == (self.effects, self.jumps) && !changes_locals
+        before.progress == self.progress() && !changes_locals
+    }
+
+    /// Whether the arguments, which have been lowered since then, cannot change what the receiver means.
+    pub(super) fn leave_alone(&self, receiver: &Receiver, before: BeforeArguments) -> bool {
+        let shared = self.used_by_both(receiver.touches..before.touches, before.touches..self.touches.len());
+        self.is_calm_since(before) && shared.is_empty()
+    }
+
+    pub(super) fn indexes_by_state(&self, receiver: &Receiver, before: BeforeArguments) -> bool {
+        let touches = self.touches[receiver.touches..before.touches].iter();
+        touches.filter(|touch| matches!(touch, Touch::State(_))).count() > receiver.place.keys().len()
     }
 
     /// The receiver as a place, and when it is borrowed. Rust lets the arguments read it.
@@ -56,7 +67,7 @@ impl Lowering<'_> {
         passed: &[Passed],
         before: BeforeArguments,
     ) -> Called {
-        let are_calm = self.is_calm_since(before);
+        let are_calm = self.leave_alone(receiver, before);
         let is_read = match passed {
             [] => clashes(&self.touched_since(before.touches), &receiver.place),
             _ => passed.iter().any(|argument| clashes(&argument.reads, &receiver.place)),
@@ -64,7 +75,10 @@ impl Lowering<'_> {
         let order = match is_read {
             _ if is_repeatable(&written) => Order::AfterArguments,
             false => Order::BeforeArguments,
-            true if are_calm && receiver.is_call_free => Order::AfterArguments,
+            true if are_calm && receiver.is_call_free => {
+                self.body.reorders |= self.indexes_by_state(receiver, before);
+                Order::AfterArguments
+            }
             true => Order::AsWritten,
         };
         let by_reference = receiver.by_reference;
@@ -87,7 +101,8 @@ impl Lowering<'_> {
         }
         let is_tried = !must_exist
             && !matches!(receiver, Some((_, Order::AsWritten)))
-            && !arguments.iter().any(|argument| wraps_a_closure(argument.expr()));
+            && !arguments.iter().any(|argument| wraps_a_closure(argument.expr()))
+            && !captures_early(&arguments);
         let perhaps = (certainty == Certainty::Perhaps).then(|| self.guess_perhaps(name, borrowed.clone()));
         let copying = form.point().filter(|point| is_tried && !self.body.asides.contains_key(point));
         let exists = is_tried.then(|| match form.point() {
@@ -99,7 +114,7 @@ impl Lowering<'_> {
         let spares_receiver = (self.function.may_borrow && receiver.is_some() && copying.is_some())
             .then(|| self.guess(Claim::Holds(NO_FORM_IN_BORROWER), span));
         self.body.tried.extend(copying);
-        let variable = receiver.as_ref().and_then(|(place, _)| syntax::variable_of(syntax::base_of(place)?));
+        let variable = receiver.as_ref().and_then(|(place, _)| syntax::root_of(place));
         let may_repoint = by_reference
             && variable.and_then(|name| self.scopes.get(name)).is_some_and(|alias| alias.mutable);
         let has_captures = self.capturing_closures;
@@ -174,4 +189,11 @@ pub(super) fn wraps_a_closure(argument: &Expr) -> bool {
         Expr::Tuple(tuple) => tuple.elems.iter().any(gives),
         _ => false,
     }
+}
+
+/// Whether a closure takes its copies before a later argument runs, so that it cannot be made last.
+fn captures_early(arguments: &[Passing]) -> bool {
+    let moves = |argument: &Passing| matches!(bare(argument.expr()), Expr::Closure(closure) if closure.capture.is_some());
+    let mut later = arguments.iter().skip_while(|argument| !moves(argument)).map(Passing::expr);
+    later.any(|argument| !matches!(bare(argument), Expr::Closure(_)) && !syntax::is_call_free(argument))
 }

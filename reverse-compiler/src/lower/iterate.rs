@@ -105,7 +105,10 @@ impl Lowering<'_> {
             },
             false => self.loop_formula(&mut call.receiver),
         };
-        let items = items.formula();
+        // A trait that only the body sees may have a method of this name.
+        let items = items
+            .formula()
+            .filter(|_| self.imports.is_empty() && self.declaring_macros == 0 && !self.has_local_trait);
         let argument = call.args.first_mut().map(|argument| self.read(argument));
         let term = match (items, argument) {
             (None, _) | (_, Some(None)) => None,
@@ -142,6 +145,7 @@ impl Lowering<'_> {
                         is_call_free: false,
                         is_calm: false,
                         has_borrowed_key: false,
+                        touches: self.touches.len(),
                         mention: None,
                     },
                     Lends::Items(Lender::IntoIter),
@@ -261,6 +265,15 @@ impl Lowering<'_> {
                 self.picked(expr, &iteration, item).optional()
             }
             ("last" | "min" | "max", 0) | ("min_by" | "max_by" | "min_by_key" | "max_by_key", 1) => {
+                // The slots go back to the item that is picked. Only an alias has all its own, and no inner iterator may go on.
+                let mut is_simple = !(iteration.stored && iteration.flattened);
+                item.map(&mut |leaf| {
+                    is_simple &= matches!(leaf, Shape::Alias(_)) || !leaf.has_state();
+                    Shape::OPAQUE
+                });
+                if !is_simple {
+                    return self.unfollowed(expr, &item);
+                }
                 let slots = self.hole(Hole::Notes(changing_slots(&item, iteration.first_slot)), span);
                 *call.receiver = self.apply("picking", [take(&mut call.receiver), slots], span);
                 self.read_all(&mut call.args);
@@ -281,9 +294,12 @@ impl Lowering<'_> {
             ("filter_map", Shape::Optional(item)) => iteration.out_of_step().yielding(*item),
             ("find_map", Shape::Optional(item)) => self.picked(expr, &iteration, *item).optional(),
             ("flat_map", inner) => match self.iterate(&mut closure.body, inner) {
-                Shape::Iterator(inner) => {
-                    Iteration { flattened: true, ..iteration.out_of_step() }.yielding(inner.item)
+                Shape::Iterator(inner) => Iteration {
+                    flattened: true,
+                    stored: iteration.stored || inner.stored,
+                    ..iteration.out_of_step()
                 }
+                .yielding(inner.item),
                 _ => Shape::OPAQUE,
             },
             (_, result) => self.unfollowed(expr, &result),

@@ -26,6 +26,15 @@ pub(super) fn is_option_method(name: &str) -> bool {
     )
 }
 
+pub(super) fn is_result_method(name: &str) -> bool {
+    matches!(name, "is_err" | "is_ok" | "map_err" | "ok")
+}
+
+/// Whether an `Option` has it and a `Result` does not.
+pub(super) fn is_only_of_options(name: &str) -> bool {
+    matches!(name, "filter" | "is_none" | "is_none_or" | "is_some" | "is_some_and" | "ok_or" | "ok_or_else")
+}
+
 impl Lowering<'_> {
     fn content_of(&mut self, place: Place) -> Place {
         let name = self.names.fresh_at("content", place.span);
@@ -48,6 +57,9 @@ impl Lowering<'_> {
         let (place, span) = (receiver.place.clone(), call.method.span());
         let place = Place { span, ..place };
         self.body.borrowed.push(place.clone());
+        if matches!((lends, call.args.first().map(syntax::bare)), (Lends::Element, Some(Expr::Range(_)))) {
+            return self.unfollowed(expr, &Shape::Alias(place));
+        }
         if let Lends::Content = lends {
             let written = take(&mut call.receiver);
             let container = if receiver.by_reference { syntax::deref(written) } else { written };
@@ -139,15 +151,11 @@ impl Lowering<'_> {
         let (name, span) = (call.method.to_string(), call.method.span());
         // On the other of the two types, a trait of the user's could supply the method.
         match name.as_str() {
-            "is_err" | "is_ok" | "map_err" | "ok" if inner.is_content() => {
+            name if is_result_method(name) && inner.is_content() => {
                 return self.unfollowed(expr, &inner);
             }
-            "is_err" | "is_ok" | "map_err" | "ok" => {
-                self.guess_type(&mut call.receiver, "check_result", RIVALLED)
-            }
-            "filter" | "is_none" | "is_none_or" | "is_some" | "is_some_and" | "ok_or" | "ok_or_else" => {
-                self.guess_type(&mut call.receiver, "check_option", RIVALLED)
-            }
+            name if is_result_method(name) => self.guess_type(&mut call.receiver, "check_result", RIVALLED),
+            name if is_only_of_options(name) => self.guess_type(&mut call.receiver, "check_option", RIVALLED),
             _ if inner.is_content() => self.guess_type(&mut call.receiver, "check_optional", NOT_OPTIONAL),
             _ => {}
         }

@@ -1,6 +1,7 @@
 //! A local closure that changes state and is only called: its body stands in for each call.
 
 use super::mentions::{shows_an_exit, words_in_texts};
+use super::pattern::has_blank;
 use super::rounds::{Finding, spelling};
 use super::shape::Shape;
 use super::{Lowering, Usage};
@@ -136,13 +137,12 @@ impl Lowering<'_> {
 
 /// For each parameter and for the result, whether other calls may decide its type.
 fn tied(closure: &ExprClosure) -> Vec<bool> {
-    let is_open = |ty: &Type| mentions(ty, |word| word == "_");
     let inputs = closure
         .inputs
         .iter()
-        .map(|input| if let Pat::Type(typed) = input { is_open(&typed.ty) } else { true });
+        .map(|input| if let Pat::Type(typed) = input { has_blank(&typed.ty) } else { true });
     let output = match &closure.output {
-        ReturnType::Type(_, ty) => is_open(ty),
+        ReturnType::Type(_, ty) => has_blank(ty),
         ReturnType::Default => !is_unit(&closure.body),
     };
     inputs.chain([output]).collect()

@@ -223,6 +223,7 @@ impl Lowering<'_> {
         let mut named = Vec::new();
         for_each_word(tokens, &mut |word| named.extend(self.scopes.find(word).map(|id| (word.clone(), id))));
         for (word, id) in named {
+            self.forget_absence(&word);
             let variable = &self.scopes.variables[id];
             let (holds, has_state) = (variable.holds.clone(), variable.shape.has_state());
             self.touches.extend(holds.iter().cloned().map(Touch::Held));

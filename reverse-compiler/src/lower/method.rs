@@ -7,8 +7,8 @@ use super::iterate::is_replayable_chain;
 use super::perhaps::has_borrowed_key;
 use super::shape::Shape;
 use super::{Lowering, Usage};
-use crate::block::Role;
-use crate::ir::cause::{LOCAL_RECEIVER, UNFOLLOWED};
+use crate::block::{Function, Role};
+use crate::ir::cause::{ESCAPES, LOCAL_RECEIVER, UNFOLLOWED};
 use crate::ir::{Call, Callee, Formula, Lender, Order, Place, Projection};
 use crate::methods;
 use crate::signature::Kind;
@@ -25,6 +25,8 @@ pub(super) struct Receiver {
     /// Evaluating it changes nothing.
     pub is_calm: bool,
     pub has_borrowed_key: bool,
+    /// Where its touches begin.
+    pub touches: usize,
     /// Its number among the mentions of state.
     pub mention: Option<usize>,
 }
@@ -56,6 +58,7 @@ impl Lowering<'_> {
                 is_call_free,
                 is_calm: this.is_calm_since(before),
                 has_borrowed_key,
+                touches: before.touches,
                 mention: is_mentioned.then(|| this.body.mentioned.len() - 1),
             }
         };
@@ -96,7 +99,14 @@ impl Lowering<'_> {
         let (name, arity, options) = (call.method.to_string(), call.args.len(), &self.function.options);
         let on_self = self.parameter_name(&receiver.place).is_some_and(|name| name == "self");
         let known = on_self.then(|| self.block.own(self.function, &call.method)).flatten();
-        let known = known.filter(|&id| self.block.functions[id].signature.has_receiver());
+        // A trait's method that takes the receiver as it stands would come before one that takes it another way.
+        let is_exact = |function: &Function| {
+            function.role != Role::Reversible
+                || receiver.by_reference && function.signature.parameters[0].kind == Kind::State
+        };
+        let known = known.filter(|&id| {
+            self.block.functions[id].signature.has_receiver() && is_exact(&self.block.functions[id])
+        });
         let role = known.map(|id| self.block.functions[id].role);
         let lends = methods::lends(&name, arity).filter(|_| name != "entry" || self.uses_entries);
         let in_block = self.block.methods(&call.method, arity, Role::Reversible).next().is_some();
@@ -228,13 +238,14 @@ impl Lowering<'_> {
         }
         let (of_rand, effects) = (methods::takes_a_generator(&call.method.to_string()), self.effects);
         let passed = self.lower_arguments(&mut call.args);
+
+        self.save_or_read(&mut call.args, passed, |argument| {
+            argument.generator || of_rand && argument.explicit
+        });
         if self.effects != effects {
             // It changes after what its arguments do, and is put back after their undoing too.
             self.body.unsteady.extend(keys);
         }
-        self.save_or_read(&mut call.args, passed, |argument| {
-            argument.generator || of_rand && argument.explicit
-        });
         self.surround(expr, before, Vec::new(), Usage::Value);
         Shape::OPAQUE
     }
@@ -262,7 +273,17 @@ impl Lowering<'_> {
         }
         let mark = self.touches.len();
         let passed = self.lower_arguments(&mut call.args);
-        self.touch_mutably(&call.receiver, &self.touched_since(mark));
+        match super::lend::is_option_method(&name) && !super::lend::is_result_method(&name) {
+            true => self.touch_variable(&call.receiver, &self.touched_since(mark)),
+            false => self.touch_mutably(&call.receiver, &self.touched_since(mark)),
+        }
+        if name == "get_or_insert"
+            && passed.iter().any(|argument| argument.place().is_some())
+            && formula.is_none()
+        {
+            self.copy_arguments(&mut call.args, passed, ESCAPES);
+            return Shape::OPAQUE;
+        }
         let on_self = syntax::variable_of(&call.receiver).is_some_and(|name| name == "self");
         let known = on_self.then(|| self.block.own(self.function, &call.method)).flatten();
         let is_ours = options.calls.contains(&call.method)

@@ -110,6 +110,10 @@ struct Lowering<'a> {
     awaited: Option<Awaited>,
     /// The code at hand may run twice or not at all, so that a change in it would need a copy.
     only_reads: bool,
+    /// How many calls and operators are around, whose operands may have been evaluated in part.
+    operations: usize,
+    /// The body has declared a trait, whose methods the inverse would not find.
+    has_local_trait: bool,
     /// The body names something that the entries of a map have. If not, an `entry` is the user's.
     uses_entries: bool,
     /// What must precede the next effect.
@@ -176,6 +180,8 @@ impl<'a> Lowering<'a> {
             changes_in_closures: 0,
             awaited: None,
             only_reads: false,
+            operations: 0,
+            has_local_trait: false,
             uses_entries: methods::names_part_of_an_entry(written.to_token_stream()),
             before_effect: Vec::new(),
             before_call: Vec::new(),

@@ -2,6 +2,7 @@
 
 use super::Lowering;
 use super::expr::Operand;
+use super::rounds::Finding;
 use super::shape::{Entry, Shape};
 use crate::alternatives::look_exclusive;
 use crate::block::Home;
@@ -125,7 +126,9 @@ impl Lowering<'_> {
                     self.rely_on_variant(&variant.path, quote!(::core::result::Result::Err::<u8, u8>));
                 } else if is_of_a_result(variant) {
                     self.rely_on_variant(&variant.path, quote!(::core::result::Result::Ok::<u8, u8>));
-                } else if !is_of_an_option(pattern) {
+                } else if is_of_an_option(pattern) {
+                    self.rely_on_variant(&variant.path, quote!(::core::option::Option::Some::<u8>));
+                } else {
                     self.give_up_on(shape, variant.path.span(), PATTERN);
                 }
                 self.bind_shape(&variant.elems[0], if is_error { &Shape::OPAQUE } else { inner }, holds);
@@ -145,7 +148,9 @@ impl Lowering<'_> {
 
     pub(super) fn bind_name(&mut self, name: &PatIdent, shape: &Shape, holds: &[Key]) {
         let mutable = name.mutability.is_some();
+        let is_filled = shape.has_absent_part() && self.has_found(Finding::Filled, &name.ident);
         let shape = shape.stored().map(&mut |leaf| match leaf {
+            Shape::Never if is_filled => Shape::OPAQUE,
             Shape::Plain(formula) => Shape::computed(formula.clone().filter(|_| !mutable).map(Term::Local)),
             other => other.clone(),
         });
@@ -185,7 +190,10 @@ impl Lowering<'_> {
             }
             _ if shape.has_state() || matches!(shape, Shape::Never) => shape.clone(),
             _ => Shape::computed(
-                shape.formula().filter(|_| self.can_name(ty)).map(|value| Term::Typed(value, ty.clone())),
+                shape
+                    .formula()
+                    .filter(|_| !has_blank(ty) && self.can_name(ty))
+                    .map(|value| Term::Typed(value, ty.clone())),
             ),
         }
     }
@@ -229,11 +237,16 @@ impl Lowering<'_> {
         if by_reference && self.bind_own_fields(pattern, place) {
             return;
         }
-        let mut found = Aliases { by_reference, names: Vec::new() };
+        let mut found = Aliases { by_reference, depth: 0, names: Vec::new(), deep: Vec::new() };
         found.visit_pat(pattern);
         let (doubtful, aliases): (Vec<_>, Vec<_>) =
             found.names.into_iter().partition(|name| starts_uppercase(name));
         self.bind_plain(pattern, None, holds);
+        for name in found.deep {
+            if let Some(id) = self.scopes.find(name) {
+                self.scopes.variables[id].doubtful = Some(place.clone());
+            }
+        }
         for name in doubtful.into_iter().filter(|name| *name != "None") {
             self.declare(name, Shape::OPAQUE, false, &[]).doubtful = Some(place.clone());
         }
@@ -305,6 +318,11 @@ impl Lowering<'_> {
     }
 }
 
+/// Code that the inverse lacks may fill in a `_`.
+pub(super) fn has_blank(ty: &Type) -> bool {
+    crate::names::mentions(ty, |word| word == "_")
+}
+
 fn is_of_a_result(variant: &syn::PatTupleStruct) -> bool {
     variant.path.segments.last().is_some_and(|last| last.ident == "Ok" || last.ident == "Err")
 }
@@ -374,7 +392,11 @@ pub fn bindings(pattern: &Pat) -> Vec<&PatIdent> {
 /// Follows Rust's binding modes to the names that become a `&mut`.
 struct Aliases<'a> {
     by_reference: bool,
+    /// The number of patterns around that take a value apart since the last `&`.
+    depth: usize,
     names: Vec<&'a Ident>,
+    /// These become one if a part on the way is a `&mut` itself.
+    deep: Vec<&'a Ident>,
 }
 
 impl<'a> Visit<'a> for Aliases<'a> {
@@ -387,13 +409,23 @@ impl<'a> Visit<'a> for Aliases<'a> {
         if is_alias && !self.names.contains(&&binding.ident) {
             self.names.push(&binding.ident);
         }
+        let is_plain = !is_alias
+            && binding.by_ref.is_none()
+            && binding.mutability.is_none()
+            && !starts_uppercase(&binding.ident);
+        self.deep.extend((is_plain && self.depth > 1).then_some(&binding.ident));
         visit::visit_pat_ident(self, binding);
     }
 
-    fn visit_pat_reference(&mut self, reference: &'a syn::PatReference) {
-        let outer = std::mem::replace(&mut self.by_reference, false);
-        self.visit_pat(&reference.pat);
-        self.by_reference = outer;
+    fn visit_pat(&mut self, pattern: &'a Pat) {
+        let outer = (self.by_reference, self.depth);
+        match pattern {
+            Pat::Reference(_) => (self.by_reference, self.depth) = (false, 0),
+            Pat::Slice(_) | Pat::Struct(_) | Pat::Tuple(_) | Pat::TupleStruct(_) => self.depth += 1,
+            _ => {}
+        }
+        visit::visit_pat(self, pattern);
+        (self.by_reference, self.depth) = outer;
     }
 
     fn visit_expr(&mut self, _: &'a Expr) {}

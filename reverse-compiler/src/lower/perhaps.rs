@@ -23,7 +23,7 @@ impl Lowering<'_> {
 
     /// When the receiver is borrowed, if the call can be left open. The arguments have been lowered.
     pub(super) fn may_be_followed(
-        &self,
+        &mut self,
         call: &ExprMethodCall,
         receiver: &Receiver,
         passed: &[Passed],
@@ -55,8 +55,10 @@ impl Lowering<'_> {
             || receiver.has_borrowed_key;
         let can_wait = is_repeatable(&call.receiver)
             || passed.is_empty()
-            || self.is_calm_since(before)
-                && (receiver.is_call_free || receiver.is_calm && call.args.iter().all(syntax::is_call_free));
+            || self.leave_alone(receiver, before)
+                && (receiver.is_calm && call.args.iter().all(syntax::is_call_free) || receiver.is_call_free);
+        self.body.reorders |=
+            can_wait && !is_read && !passed.is_empty() && self.indexes_by_state(receiver, before);
         match can_wait {
             _ if is_read => None,
             true => Some(Order::AfterArguments),

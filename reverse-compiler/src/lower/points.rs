@@ -15,6 +15,11 @@ impl Lowering<'_> {
         self.reachable.then_some(self.current)
     }
 
+    /// Tells whether a piece of code has had effects or jumps.
+    pub(super) fn progress(&self) -> (usize, usize) {
+        (self.effects, self.jumps)
+    }
+
     pub(super) fn next_point(&self) -> PointId {
         self.body.flow.points.len()
     }

@@ -91,8 +91,7 @@ impl Lowering<'_> {
     /// The next effect changes the place that `written` names. Unless that is spelled as the inverse will spell it,
     /// the two must have one type.
     pub(super) fn witness(&mut self, written: &Expr, place: &Place) {
-        let root = std::iter::successors(Some(written), |expr| syntax::base_of(expr)).last();
-        let variable = root.and_then(syntax::variable_of).and_then(|name| self.scopes.find(name));
+        let variable = syntax::root_of(written).and_then(|name| self.scopes.find(name));
         if variable.is_none_or(|id| id >= self.function.signature.parameters.len()) {
             let name = self.witnessed(place, Agreement::Same);
             self.before_effect.push(Action::Witness(name, Box::new(written.clone())));

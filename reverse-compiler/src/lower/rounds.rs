@@ -16,6 +16,8 @@ pub(super) enum Finding {
     Stored(String),
     /// A variable is pointed at one element after another.
     Repointed(String),
+    /// A variable that begins as a `None` is filled with something that is not followed.
+    Filled(String),
 }
 
 #[derive(Default)]

@@ -2,21 +2,25 @@
 
 use super::Lowering;
 use super::local_closure::LocalClosure;
+use super::rounds::{Finding, spelling};
 use super::shape::Shape;
 use crate::ir::cause::HYGIENE;
 use crate::ir::{Action, Change, HoleId, Key, Place, Projection, SlotId, Term};
 use crate::names::{are_of_one_macro, for_each_word};
 use crate::signature::Kind;
 use crate::syntax;
-use proc_macro2::{Span, TokenStream, TokenTree};
+use proc_macro2::{TokenStream, TokenTree};
 use quote::ToTokens;
 use std::collections::HashMap;
+use std::ops::Range;
 use std::rc::Rc;
 use syn::ext::IdentExt;
 use syn::{Expr, Ident};
 
 pub(super) struct Variable {
-    span: Span,
+    pub name: Ident,
+    /// How many calls and operators were around its declaration.
+    pub operations: usize,
     pub shape: Shape,
     pub mutable: bool,
     /// The state that it may hold a shared borrow of.
@@ -41,7 +45,10 @@ pub(super) enum Touch {
     State(Key),
     /// A variable that may borrow that state.
     Held(Key),
+    /// A variable whose value is not known.
     Used(usize),
+    /// A place that has been saved whole, whose changes are not seen.
+    Saved,
     Changed(usize),
 }
 
@@ -94,7 +101,7 @@ impl Lowering<'_> {
         let hidden = self
             .scopes
             .find(name)
-            .filter(|&id| !are_of_one_macro(self.scopes.variables[id].span, name.span()));
+            .filter(|&id| !are_of_one_macro(self.scopes.variables[id].name.span(), name.span()));
         let is_ambiguous = hidden.is_some() || self.scopes.get(name).is_some_and(|outer| outer.is_ambiguous);
         if is_ambiguous {
             // A later use may mean any of them.
@@ -114,7 +121,8 @@ impl Lowering<'_> {
         scopes.by_name.entry(name.unraw()).or_default().push(scopes.variables.len());
         scopes.order.push(name.unraw());
         scopes.variables.push_mut(Variable {
-            span: name.span(),
+            name: name.clone(),
+            operations: self.operations,
             is_ambiguous,
             shape,
             mutable,
@@ -231,17 +239,40 @@ impl Lowering<'_> {
     }
 
     /// Records that the variable at the root of a place may be changed, and may come to borrow `holds`.
-    pub(super) fn touch_mutably(&mut self, mut place: &Expr, holds: &[Key]) {
-        while let Some(base) = syntax::base_of(place) {
-            place = base;
+    pub(super) fn touch_mutably(&mut self, place: &Expr, holds: &[Key]) {
+        self.touch_variable(place, holds);
+        if let Some(name) = syntax::root_of(place) {
+            self.forget_absence(name);
         }
-        if let Some(id) = syntax::variable_of(place).and_then(|name| self.scopes.find(name))
+    }
+
+    /// A variable that began as a `None` may come to hold a `&mut` that is not followed, in a loop even further up.
+    pub(super) fn forget_absence(&mut self, name: &Ident) {
+        let is_absent = |variable: &Variable| {
+            variable.mutable && !variable.shape.has_state() && variable.shape.has_absent_part()
+        };
+        if self.scopes.get(name).is_some_and(is_absent) {
+            self.find_out(Finding::Filled(spelling(name)));
+        }
+    }
+
+    /// Likewise where lowering sees what becomes of the variable.
+    pub(super) fn touch_variable(&mut self, place: &Expr, holds: &[Key]) {
+        if let Some(id) = syntax::root_of(place).and_then(|name| self.scopes.find(name))
             && self.scopes.variables[id].mutable
         {
             self.touches.push(Touch::Changed(id));
             let held = &mut self.scopes.variables[id].holds;
             held.extend(holds.iter().filter(|key| !held.contains(key)).cloned().collect::<Vec<_>>());
         }
+    }
+
+    /// What two pieces of code both use, and either could change unseen.
+    pub(super) fn used_by_both(&self, one: Range<usize>, other: Range<usize>) -> Vec<Touch> {
+        let is_shared = |touch: &&Touch| {
+            matches!(touch, Touch::Used(_) | Touch::Saved) && self.touches[other.clone()].contains(touch)
+        };
+        self.touches[one].iter().filter(is_shared).cloned().collect()
     }
 
     /// The state that the code since `mark` may have borrowed.

@@ -81,6 +81,14 @@ impl Shape {
         }
     }
 
+    pub fn has_absent_part(&self) -> bool {
+        match self {
+            Self::Optional(inner) => matches!(**inner, Self::Never) || inner.has_absent_part(),
+            Self::Tuple(parts) => parts.iter().any(Self::has_absent_part),
+            _ => false,
+        }
+    }
+
     pub fn is_mixed(&self) -> bool {
         match self {
             Self::Tuple(parts) => parts.iter().any(Self::is_mixed),

@@ -30,7 +30,7 @@ impl Lowering<'_> {
             Vec::from_iter(std::mem::take(&mut block.stmts).into_iter().map(macro_as_expression)).into_iter();
         let mut closures = Vec::new();
         while let Some(mut statement) = pending.next() {
-            let (effects, jumps) = (self.effects, self.jumps);
+            let (effects, jumps) = self.progress();
             // Attributes may not stand inside an expression, where rewriting would move them.
             if let Stmt::Expr(expr, _) = &mut statement {
                 syntax::take_attributes(expr);
@@ -49,7 +49,7 @@ impl Lowering<'_> {
                 },
                 Stmt::Expr(expr, None) if next.is_none() => {
                     lowered.shape = self.tail(expr, usage);
-                    lowered.busy_tail = (effects, jumps) != (self.effects, self.jumps);
+                    lowered.busy_tail = (effects, jumps) != self.progress();
                 }
                 Stmt::Expr(expr, _) => drop(self.expr(expr, Usage::Discarded)),
                 Stmt::Item(Item::Macro(syn::ItemMacro { mac, .. })) => {
@@ -105,7 +105,10 @@ impl Lowering<'_> {
                 Item::Mod(item) => self.unnameable.push(item.ident.clone()),
                 Item::Static(item) => self.unnameable.push(item.ident.clone()),
                 Item::Struct(item) => self.unnameable.push(item.ident.clone()),
-                Item::Trait(item) => self.unnameable.push(item.ident.clone()),
+                Item::Trait(item) => {
+                    self.has_local_trait = true;
+                    self.unnameable.push(item.ident.clone())
+                }
                 Item::Union(item) => self.unnameable.push(item.ident.clone()),
                 Item::Type(item) => self.unnameable.push(item.ident.clone()),
                 Item::Macro(item) => self.unnameable.extend(item.ident.clone()),

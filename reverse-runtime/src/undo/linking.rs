@@ -94,5 +94,5 @@ pub trait Skipped {}
 #[diagnostic::do_not_recommend]
 impl Skipped for super::dispatch::Missing {}
 
-/// Takes what `name__receiver` gives on a type that is known only to implement the trait.
+/// Takes what `name__declared` gives on a type that is known only to implement the trait.
 pub fn skipped(_: impl Skipped) {}

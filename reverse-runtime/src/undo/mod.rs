@@ -26,6 +26,7 @@ mod perhaps;
 mod permute;
 pub mod proof;
 mod rivals;
+mod unless;
 mod unwind;
 mod verdict;
 mod witness;
@@ -67,7 +68,7 @@ pub mod undo {
     pub use super::index::indices;
     pub use super::lend::content;
     pub use super::passes::{
-        begun, counters, first, most, nth, onward, pop_bounded, pop_within, take_from_top,
+        begun, count, counters, first, most, nth, onward, pop_bounded, pop_within, take_from_top,
     };
     pub use super::unwind::{COMPLETE, diverged};
     pub use super::wrapping::of;
@@ -87,6 +88,6 @@ pub mod methods {
     pub use super::permute::Permute as _;
     pub use super::{checks::methods::*, rivals::methods::*};
     pub use super::{dispatch::methods::*, index::methods::*, proof::methods::*, verdict::methods::*};
-    pub use super::{locator::methods::*, perhaps::methods::*, wrapping::methods::*};
+    pub use super::{locator::methods::*, perhaps::methods::*, unless::methods::*, wrapping::methods::*};
     pub use crate::containers::methods::*;
 }

@@ -87,6 +87,11 @@ pub fn onward<T: Counted>(start: T) -> std::ops::RangeInclusive<T> {
     start..=T::LAST
 }
 
+#[inline]
+pub fn count(items: impl IntoIterator) -> usize {
+    items.into_iter().count()
+}
+
 /// The item of one pass.
 #[inline]
 pub fn nth<I: IntoIterator>(items: I, pass: usize) -> I::Item {
