@@ -9,6 +9,7 @@ use crate::emit::{Emitter, Form, FormKind, Setting, fallbacks};
 use crate::grouping::restored;
 use crate::link::{linked_impl, trait_macro};
 use crate::names::{Names, Runtime};
+use crate::polling::{may_recurse, poll, polled};
 use proc_macro2::{Group, TokenStream, TokenTree};
 use quote::{ToTokens, quote};
 use syn::{Generics, Ident, ImplItem, Item, ItemImpl, ItemTrait, TraitItem};
@@ -46,7 +47,25 @@ impl Assembler<'_> {
     }
 
     fn as_written(&self, function: &impl ToTokens, id: usize) -> TokenStream {
-        match &self.written[id].original {
+        let Written { signature, body, original, attributes, .. } = &self.written[id];
+        let has_inner_attributes =
+            attributes.iter().any(|attribute| matches!(attribute.style, syn::AttrStyle::Inner(_)));
+        if let (Some(plan), Some(body)) = (&self.plans[id], body)
+            && !plan.function.signature.has_state()
+            && plan.function.options.inverse.is_none()
+            && signature.constness.is_none()
+            && !has_inner_attributes
+            && let Some(polled) = polled(
+                function,
+                body,
+                original.as_ref(),
+                may_recurse(plan.block, id, body),
+                &poll(&self.runtime.path),
+            )
+        {
+            return polled;
+        }
+        match original {
             Some(body) => restored(function, body),
             None => function.to_token_stream(),
         }

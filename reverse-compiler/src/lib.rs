@@ -29,6 +29,7 @@ mod names;
 mod nesting;
 mod options;
 mod outside;
+mod polling;
 mod reading;
 mod signature;
 mod syntax;

@@ -241,6 +241,12 @@ pub fn calls_its_closure(name: &str) -> Option<Calls> {
     })
 }
 
+pub fn is_walk(name: &str) -> bool {
+    WALKS.contains(&name)
+        || matches!(name, "bytes" | "chars" | "range" | "windows")
+        || name.starts_with("chunks")
+}
+
 /// Methods that give an iterator, whose `map` is lazy.
 pub fn gives_an_iterator(name: &str) -> bool {
     #[rustfmt::skip]

@@ -76,7 +76,12 @@ impl Writer<'_> {
             passed.extend(match value {
                 value if direct => value,
                 Some(value) => Some(quote_spanned!(generated_at(at)=> #again(#value))),
-                None => Some(quote_spanned!(generated_at(at)=> #lost!())),
+                None => {
+                    let sample = call.samples[index]
+                        .as_ref()
+                        .filter(|_| call.known.is_none() && !emitter.setting.folded);
+                    Some(quote_spanned!(generated_at(at)=> #lost!(#sample)))
+                }
             });
         }
         let name = suffixed(&call.name, glue_suffix(&call.callee, direct, false));

@@ -15,6 +15,7 @@ impl Filler<'_> {
         call: &Invocation,
         exists: &Ident,
         [missing, changes]: [&Ident; 2],
+        receiver: Option<&Expr>,
     ) -> TokenStream {
         let only_receiver = self.copying(call).is_some()
             && call.arguments.iter().all(|argument| matches!(argument, Passing::Value(_)));
@@ -26,7 +27,15 @@ impl Filler<'_> {
         // A method without an inverse may point a mutable alias elsewhere.
         let repointed = call.is_meant.iter().filter(|_| call.may_repoint);
         let unless_it_reads = repointed.chain(&call.spares_receiver);
-        quote!(#copies #(#missing.and(#changes).mark(#unless_it_reads);)*)
+        // Through an alias, a method that takes `&mut self` comes before an annotated one that takes `&self`.
+        let passed_over =
+            receiver.zip(call.is_meant.as_ref()).filter(|_| call.by_reference).map(|(place, is_meant)| {
+                let [type_of, never] =
+                    ["type_of", "never!"].map(|item| self.emitter.runtime.apply(item, call.name.span()));
+                let (receiver, marker) = (self.reached(call, place), call.marker());
+                quote!(#never(#type_of(&#receiver.#marker()).is_shared().and(#changes).mark(#is_meant));)
+            });
+        quote!(#copies #(#missing.and(#changes).mark(#unless_it_reads);)* #passed_over)
     }
 
     /// That the call on a place in state means the method which the form stands for. `result` is the witness of what

@@ -268,7 +268,7 @@ impl Emitter<'_> {
             self.forward_body()
         };
         // What is written by hand may count on never panicking, so a poll within it must not unwind.
-        let shield = options.inverse.as_ref().map(|_| {
+        let shield = options.inverse.as_ref().filter(|_| !self.setting.folded).map(|_| {
             let (name, shield) =
                 (Ident::new("_shield", Span::mixed_site()), self.runtime.apply("shield", Span::call_site()));
             quote!(let #name = #shield();)

@@ -3,6 +3,7 @@
 use super::{Emitter, number};
 use crate::ir::{Action, Change, Hole, MacroPart, PointId, SlotId, hole_of};
 use crate::names::generated_at;
+use crate::polling::poll;
 use crate::syntax;
 use proc_macro2::{Span, TokenStream};
 use quote::{ToTokens, quote, quote_spanned};
@@ -276,6 +277,8 @@ impl Filler<'_> {
             }
             // The proof needs no bookkeeping, and would only repeat its errors.
             _ if self.proving => {}
+            Action::Poll if self.emitter.setting.folded => {}
+            Action::Poll => lines.push(verbatim(poll(&runtime.path))),
             Action::Complete(point) if self.emitter.is_tried(*point) || self.emitter.is_left_open(*point) => {
             }
             Action::Complete(point) => lines.extend(self.complete(*point, true)),

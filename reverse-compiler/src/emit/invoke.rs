@@ -249,7 +249,7 @@ impl<'a> Filler<'a> {
         let checks = self.proving.then(|| {
             let meant = copied.map(|place| self.check_meant(call, place, arguments.first(), &result));
             TokenStream::from_iter(
-                [self.check_exists(call, guess, [&missing, &changes])].into_iter().chain(meant),
+                [self.check_exists(call, guess, [&missing, &changes], copied)].into_iter().chain(meant),
             )
         });
         let as_written = self.as_written(call, receiver.map(|place| call.as_written(place)), arguments);

@@ -260,7 +260,7 @@ impl Checks<'_> {
             _ => HIDDEN_CODE,
         };
         self.add(cause, place.span, |this, guess| {
-            let (mut steps, path) = this.steps(place, question.is_none().then_some(guess));
+            let (mut steps, path) = this.steps_by(place, question.is_none().then_some(guess), is_read);
             steps.extend(question.map(|question| this.ask(question, &path, guess)));
             steps
         });
@@ -268,6 +268,16 @@ impl Checks<'_> {
 
     /// The statements that lead to a place, with checks if there is a guess to mark.
     pub(super) fn steps(&mut self, place: &Place, guess: Option<&syn::Ident>) -> (TokenStream, Path) {
+        self.steps_by(place, guess, false)
+    }
+
+    /// With `as_logged`, each index has the type with which the inverse takes it from the tape.
+    fn steps_by(
+        &mut self,
+        place: &Place,
+        guess: Option<&syn::Ident>,
+        as_logged: bool,
+    ) -> (TokenStream, Path) {
         let (Emitter { plan, runtime, .. }, at) = (self.emitter, place.span);
         let Base::Parameter(parameter) = place.base else { unreachable!("choices have been taken apart") };
         let mut path = Path::behind(&plan.function.signature.parameters[parameter].name);
@@ -286,10 +296,9 @@ impl Checks<'_> {
                     self.slots[locator.slot] = true;
                     let slot = &plan.body.slots[locator.slot];
                     steps.extend(indexes(quote!(#slot.key())));
-                    index = match guess {
-                        Some(_) => quote!(#slot.key().value()),
-                        // As the inverse would take it from the tape.
-                        None => quote!(#type_of(&#container).index_type(#slot.key()).value()),
+                    index = match as_logged {
+                        false => quote!(#slot.key().value()),
+                        true => quote!(#type_of(&#container).index_type(#slot.key()).value()),
                     };
                 }
                 Projection::Slice(..) => {

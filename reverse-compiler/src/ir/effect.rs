@@ -1,6 +1,7 @@
 //! Changes to state. Each is atomic, and logs after itself whatever is needed to find its places again.
 
 use super::{Formula, Place, SlotId};
+use proc_macro2::TokenStream;
 use syn::{AngleBracketedGenericArguments, ExprPath, Ident, ItemUse};
 
 pub struct Effect {
@@ -50,6 +51,8 @@ pub struct Call {
     pub turbofish: Option<AngleBracketedGenericArguments>,
     /// Without the receiver.
     pub arguments: Vec<Argument>,
+    /// For each, an expression of its type that must not be evaluated.
+    pub samples: Vec<Option<TokenStream>>,
     /// The function of the block that is certainly the one called.
     pub known: Option<usize>,
 }

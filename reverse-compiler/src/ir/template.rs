@@ -59,6 +59,8 @@ pub enum Action {
     Begin(LoopId),
     /// Leaves such a loop ready for the next time.
     Reset(LoopId),
+    /// Lets the engine abandon an event that goes on too long.
+    Poll,
     Choose(SlotId, usize),
     CopySlot {
         from: SlotId,

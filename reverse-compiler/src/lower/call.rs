@@ -6,8 +6,10 @@ use super::invoke::{Called, Certainty};
 use super::shape::Shape;
 use super::{Lowering, Usage};
 use crate::block::Role;
-use crate::ir::cause::{ESCAPES, LOCAL_ITEM, LOCAL_RECEIVER, NO_INVERSE};
-use crate::ir::{Action, Argument, Call, Callee, Cause, Change, Formula, Key, Mirror, Passing, Place, Term};
+use crate::ir::cause::{ESCAPES, HIDDEN_CODE, LOCAL_ITEM, LOCAL_RECEIVER, NO_INVERSE};
+use crate::ir::{
+    Action, Argument, Call, Callee, Cause, Change, Claim, Formula, Key, Mirror, Passing, Place, Term,
+};
 use crate::methods;
 use crate::names::{generated_at, mentions};
 use crate::signature::{Kind, last_segment};
@@ -28,6 +30,8 @@ pub(super) struct Passed {
     pub generator: bool,
     /// The state that evaluating it may read, which must not be borrowed exclusively yet.
     pub reads: Vec<Key>,
+    /// An expression of its type that the inverse can write, though not evaluate.
+    sample: Option<TokenStream>,
     /// It is written `&mut alias`, and has been rewritten as a reborrow.
     reborrowed: bool,
     /// The numbers of effects and of jumps up to and including its own.
@@ -57,7 +61,7 @@ impl Lowering<'_> {
                 let variable = syntax::variable_of(inner).and_then(|name| self.scopes.get(name));
                 variable.is_some_and(|variable| matches!(variable.shape, Shape::Alias(_)))
             });
-            let reborrowed = alias.is_some();
+            let (reborrowed, sample) = (alias.is_some(), self.sample(argument));
             if let Some(alias) = alias.cloned() {
                 *argument = syntax::borrow_mut(syntax::deref(alias));
             }
@@ -86,6 +90,7 @@ impl Lowering<'_> {
                 generator,
                 shape,
                 reads,
+                sample,
                 reborrowed,
                 progress: self.progress(),
             }
@@ -93,6 +98,34 @@ impl Lowering<'_> {
         let passed = passed.collect();
         self.capturing_closures = are_capturing;
         passed
+    }
+
+    /// Where a type implements a trait twice, only the argument tells which is meant.
+    fn sample(&mut self, argument: &Expr) -> Option<TokenStream> {
+        let any = self.runtime.undo("diverged", syntax::span_of(argument));
+        let is_plain = |this: &Self, path: &syn::Path| {
+            matches!(Vec::from_iter(&path.segments)[..], [only] if starts_uppercase(&only.ident) && only.arguments.is_none() && !["Some", "Ok", "Err"].iter().any(|name| only.ident == name))
+                && this.sees_what_the_inverse_does()
+        };
+        match bare(argument) {
+            Expr::Reference(borrow) if borrow.mutability.is_none() => {
+                self.sample(&borrow.expr).map(|value| quote!(&#value))
+            }
+            Expr::Call(call)
+                if let Expr::Path(ExprPath { path, qself: None, .. }) = &*call.func
+                    && is_plain(self, path) =>
+            {
+                let parts = call.args.iter().map(|_| &any);
+                Some(quote!(#path(#(#parts()),*)))
+            }
+            Expr::Struct(syn::ExprStruct { path, fields, rest: None, qself: None, .. })
+                if is_plain(self, path) =>
+            {
+                let members = fields.iter().map(|field| &field.member);
+                Some(quote!(#path { #(#members: #any()),* }))
+            }
+            _ => None,
+        }
     }
 
     pub(super) fn parameter_name(&self, place: &Place) -> Option<String> {
@@ -237,8 +270,9 @@ impl Lowering<'_> {
             }
             _ => {
                 let associated = path.qself.is_some() || parent.is_some_and(starts_uppercase);
-                if let Some(standard) =
-                    self.standard_method(&path, call).filter(|_| associated && known.is_none())
+                if associated
+                    && known.is_none()
+                    && let Some(standard) = self.standard_method(&path, call)
                 {
                     let mut arguments = call.args.iter_mut().map(take).collect::<Vec<_>>();
                     *expr = syntax::method_call(syntax::deref(arguments.remove(0)), name.clone(), arguments);
@@ -315,7 +349,8 @@ impl Lowering<'_> {
             });
         let leading = passed[0].place().filter(|_| leads).cloned();
         let callee = if associated { Callee::Associated(base, leading) } else { Callee::Free(base) };
-        let call = Call { callee, name: name.clone(), turbofish, arguments: Vec::new(), known };
+        let call =
+            Call { callee, name: name.clone(), turbofish, arguments: Vec::new(), samples: Vec::new(), known };
         *expr = self.helper_call(call, None, arguments, passed, usage);
         Shape::OPAQUE
     }
@@ -366,6 +401,8 @@ impl Lowering<'_> {
         let parameters = parameters.filter(|parameters| parameters.len() == written.len());
         call.known = call.known.filter(|_| parameters.is_some());
         let mut arguments = Vec::new();
+        call.samples =
+            passed.iter().skip(usize::from(leading)).map(|argument| argument.sample.clone()).collect();
         for (at, (mut argument, passed)) in written.into_iter().zip(passed).enumerate() {
             let kind = parameters.map(|parameters| parameters[at].kind).filter(|_| at > 0 || !leading);
             let (undone, passing) = match (passed.shape, kind) {
@@ -415,7 +452,7 @@ impl Lowering<'_> {
     }
 
     /// For `Vec::push(&mut place, item)` and the like, the proof that the path means what it seems to.
-    fn standard_method(&self, path: &ExprPath, call: &syn::ExprCall) -> Option<Action> {
+    fn standard_method(&mut self, path: &ExprPath, call: &syn::ExprCall) -> Option<Action> {
         let mut segments = path.path.segments.iter().rev().map(|segment| &segment.ident);
         let (name, arity) = (segments.next()?, call.args.len().saturating_sub(1));
         let is_known = methods::is_standard_change(&name.to_string(), arity)

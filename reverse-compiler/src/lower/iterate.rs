@@ -106,9 +106,7 @@ impl Lowering<'_> {
             false => self.loop_formula(&mut call.receiver),
         };
         // A trait that only the body sees may have a method of this name.
-        let items = items
-            .formula()
-            .filter(|_| self.imports.is_empty() && self.declaring_macros == 0 && !self.has_local_trait);
+        let items = items.formula().filter(|_| self.sees_what_the_inverse_does());
         let argument = call.args.first_mut().map(|argument| self.read(argument));
         let term = match (items, argument) {
             (None, _) | (_, Some(None)) => None,

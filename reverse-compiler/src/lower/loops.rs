@@ -7,6 +7,7 @@ use super::shape::Shape;
 use super::{Lowering, Usage};
 use crate::ir::{Action, Count, Formula, HoleId, LoopId, PointId, Term};
 use crate::names::are_of_one_macro;
+use crate::polling::may_run_long;
 use crate::syntax;
 use proc_macro2::Span;
 use syn::{Block, Expr, ExprForLoop, ExprTry, Label, Lifetime, Pat};
@@ -93,7 +94,7 @@ impl Lowering<'_> {
                 let frame = Frame::new(Target::Loop(id), repeat.label.as_ref(), usage);
                 let (frame, failures) = self.within_frame(frame, |this| {
                     let failures = this.condition(&mut repeat.cond);
-                    this.pass(&mut repeat.body);
+                    this.pass(&mut repeat.body, true);
                     failures
                 });
                 (id, frame, failures)
@@ -102,7 +103,7 @@ impl Lowering<'_> {
                 let id = self.begin_loop(self.count_of(forever.label.as_ref()), None, span);
                 before.push(Action::Enter(id));
                 let frame = Frame::new(Target::Loop(id), forever.label.as_ref(), usage);
-                (id, self.within_frame(frame, |this| this.pass(&mut forever.body)).0, Vec::new())
+                (id, self.within_frame(frame, |this| this.pass(&mut forever.body, true)).0, Vec::new())
             }
             _ => return Shape::OPAQUE,
         };
@@ -134,6 +135,7 @@ impl Lowering<'_> {
         before: &mut Vec<Action>,
     ) -> (LoopId, Frame, Vec<PointId>) {
         let (mark, progress) = (self.touches.len(), (self.next_point(), self.jumps));
+        let polls = may_run_long(each);
         let items = self.iterable(&mut each.expr);
         let (holds, is_busy) = (self.touched_since(mark), (self.next_point(), self.jumps) != progress);
         let name = match &*each.pat {
@@ -162,19 +164,26 @@ impl Lowering<'_> {
         let frame = Frame::new(Target::Loop(id), each.label.as_ref(), Usage::Discarded);
         let (frame, ()) = self.within_frame(frame, |this| {
             this.bind(&each.pat, &Scrutinee::of(item, holds));
-            this.pass(&mut each.body);
+            this.pass(&mut each.body, polls);
         });
         each.body.stmts.insert(0, syntax::statement(self.actions(copies).1));
         (id, frame, exhausted)
     }
 
-    fn pass(&mut self, body: &mut Block) {
+    fn pass(&mut self, body: &mut Block, polls: bool) {
         self.block(body, Usage::Discarded);
+        if polls {
+            self.poll_first(body);
+        }
         if let Some(end) = self.here() {
             let (hole, statement) = self.actions(Vec::new());
             body.stmts.push(syntax::statement(statement));
             self.frames.last_mut().expect("the loop's own").passes.push((end, hole));
         }
+    }
+
+    pub(super) fn poll_first(&mut self, block: &mut Block) {
+        block.stmts.insert(0, syntax::statement(self.actions(vec![Action::Poll]).1));
     }
 
     /// The frame that a jump goes to. The loops on the way are left before their end.

@@ -1,6 +1,7 @@
 //! Macro calls. The arguments of the standard ones are ordinary expressions; the others cannot be seen into.
 
 use super::call::PRINTS;
+use super::naming::may_import;
 use super::shape::Shape;
 use super::{Lowering, Usage};
 use crate::ir::cause::DEBUG_ONLY;
@@ -9,7 +10,7 @@ use crate::names::mentions;
 use crate::syntax::{self, take};
 use quote::{ToTokens, quote};
 use syn::parse::ParseStream;
-use syn::{Expr, ExprMacro, Ident, Macro, Pat, Token, UseTree, parse_quote, parse_quote_spanned};
+use syn::{Expr, ExprMacro, Ident, Macro, Pat, Token, parse_quote, parse_quote_spanned};
 
 #[derive(Clone, Copy)]
 pub(crate) enum Standard {
@@ -145,17 +146,6 @@ impl Lowering<'_> {
         *choice.expr = value;
         *expr = Expr::Match(choice);
         self.expr(expr, usage)
-    }
-}
-
-/// The proof finds out about a `*`, which would be ambiguous beside its own.
-pub(super) fn may_import(tree: &UseTree, name: &Ident) -> bool {
-    match tree {
-        UseTree::Path(path) => may_import(&path.tree, name),
-        UseTree::Name(leaf) => leaf.ident == *name,
-        UseTree::Rename(leaf) => leaf.rename == *name,
-        UseTree::Group(group) => group.items.iter().any(|item| may_import(item, name)),
-        UseTree::Glob(_) => false,
     }
 }
 

@@ -7,7 +7,7 @@ use super::iterate::is_replayable_chain;
 use super::perhaps::has_borrowed_key;
 use super::shape::Shape;
 use super::{Lowering, Usage};
-use crate::block::{Function, Role};
+use crate::block::Role;
 use crate::ir::cause::{ESCAPES, LOCAL_RECEIVER, UNFOLLOWED};
 use crate::ir::{Call, Callee, Formula, Lender, Order, Place, Projection};
 use crate::methods;
@@ -99,14 +99,7 @@ impl Lowering<'_> {
         let (name, arity, options) = (call.method.to_string(), call.args.len(), &self.function.options);
         let on_self = self.parameter_name(&receiver.place).is_some_and(|name| name == "self");
         let known = on_self.then(|| self.block.own(self.function, &call.method)).flatten();
-        // A trait's method that takes the receiver as it stands would come before one that takes it another way.
-        let is_exact = |function: &Function| {
-            function.role != Role::Reversible
-                || receiver.by_reference && function.signature.parameters[0].kind == Kind::State
-        };
-        let known = known.filter(|&id| {
-            self.block.functions[id].signature.has_receiver() && is_exact(&self.block.functions[id])
-        });
+        let known = known.filter(|&id| self.block.functions[id].signature.has_receiver());
         let role = known.map(|id| self.block.functions[id].role);
         let lends = methods::lends(&name, arity).filter(|_| name != "entry" || self.uses_entries);
         let in_block = self.block.methods(&call.method, arity, Role::Reversible).next().is_some();
@@ -180,14 +173,25 @@ impl Lowering<'_> {
             self.note_reading_helper(self.block.methods(&call.method, arity, Role::Reading));
             return self.reading_call(call, &receiver, passed);
         }
-        if known.is_none() {
-            self.mention_as_receiver(&call.method, &receiver);
+        match known.map(|id| self.block.functions[id].signature.parameters[0].kind) {
+            None => self.mention_as_receiver(&call.method, &receiver),
+            // A trait's method that takes the receiver as it stands would come first.
+            Some(kind) if receiver.is_call_free && receiver.by_reference != (kind == Kind::State) => {
+                self.guess_first_in_lookup(call)
+            }
+            Some(_) => {}
         }
         let target = self.receiver_place(take(&mut call.receiver), &receiver, &passed, before);
         let arguments = call.args.iter_mut().map(take).collect();
         let (name, turbofish) = (call.method.clone(), call.turbofish.take());
-        let helper =
-            Call { callee: Callee::Method(receiver.place), name, turbofish, arguments: Vec::new(), known };
+        let helper = Call {
+            callee: Callee::Method(receiver.place),
+            name,
+            turbofish,
+            arguments: Vec::new(),
+            samples: Vec::new(),
+            known,
+        };
         *expr = self.helper_call(helper, Some(target), arguments, passed, usage);
         Shape::OPAQUE
     }
@@ -313,8 +317,14 @@ impl Lowering<'_> {
             Called { place: take(&mut call.receiver), order: Order::BeforeArguments, by_reference: false };
         let arguments = call.args.iter_mut().map(take).collect();
         let (name, turbofish) = (call.method.clone(), call.turbofish.take());
-        let helper =
-            Call { callee: Callee::SharedMethod(formula), name, turbofish, arguments: Vec::new(), known };
+        let helper = Call {
+            callee: Callee::SharedMethod(formula),
+            name,
+            turbofish,
+            arguments: Vec::new(),
+            samples: Vec::new(),
+            known,
+        };
         *expr = self.helper_call(helper, Some(target), arguments, passed, usage);
         Shape::OPAQUE
     }

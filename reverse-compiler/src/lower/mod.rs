@@ -38,8 +38,10 @@ pub use assign::compound_operator;
 pub use pattern::bindings;
 pub use rounds::lower;
 
-use crate::block::{Block, Function};
-use crate::ir::{Action, Body, Copied, Hole, HoleId, LoopId, Place, PointId, START, SlotId, hole_expr};
+use crate::block::{Block, BlockKind, Function};
+use crate::ir::{
+    Action, Body, Change, Copied, Hole, HoleId, LoopId, Place, PointId, START, SlotId, hole_expr,
+};
 use crate::methods;
 use crate::names::{Names, Runtime};
 use crate::signature::Kind;
@@ -112,8 +114,8 @@ struct Lowering<'a> {
     only_reads: bool,
     /// How many calls and operators are around, whose operands may have been evaluated in part.
     operations: usize,
-    /// The body has declared a trait, whose methods the inverse would not find.
-    has_local_trait: bool,
+    /// The body has declared a type, a trait or a function, which the inverse would not find.
+    has_local_items: bool,
     /// The body names something that the entries of a map have. If not, an `entry` is the user's.
     uses_entries: bool,
     /// What must precede the next effect.
@@ -181,7 +183,7 @@ impl<'a> Lowering<'a> {
             awaited: None,
             only_reads: false,
             operations: 0,
-            has_local_trait: false,
+            has_local_items: false,
             uses_entries: methods::names_part_of_an_entry(written.to_token_stream()),
             before_effect: Vec::new(),
             before_call: Vec::new(),
@@ -224,7 +226,23 @@ impl<'a> Lowering<'a> {
         self.body.last = if self.reachable { self.current } else { START };
 
         template.stmts.insert(0, syntax::statement(snapshots));
+        if self.may_recurse() {
+            self.poll_first(&mut template);
+        }
         self.body.template = template;
+    }
+
+    /// Whether a helper that it calls could call it again. Each circle within a block has a call that goes back up.
+    fn may_recurse(&self) -> bool {
+        let is_later =
+            |id: usize| self.block.functions[..id].iter().any(|earlier| std::ptr::eq(earlier, self.function));
+        let mut changes = self.body.flow.effects().map(|(_, effect)| &effect.change);
+        self.function.block_kind() != Some(BlockKind::Process)
+            && changes.any(|change| match change {
+                Change::Call(call) => !call.known.is_some_and(is_later),
+                Change::Standard { name, .. } => self.block.has_reversible(name),
+                _ => false,
+            })
     }
 
     /// Carries on as if the code were harmless, so that all mistakes show at once and none causes another.

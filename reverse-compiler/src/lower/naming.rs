@@ -1,7 +1,6 @@
 //! Whether a name means for the inverse what it means in the body.
 
 use super::Lowering;
-use super::macros::may_import;
 use super::shape::Shape;
 use crate::block::Home;
 use crate::ir::cause::PATTERN;
@@ -37,6 +36,11 @@ fn heads(tokens: TokenStream, found: &mut Vec<Ident>) {
 }
 
 impl Lowering<'_> {
+    /// Whether nothing in the body has brought a name or a trait into scope.
+    pub(super) fn sees_what_the_inverse_does(&self) -> bool {
+        self.imports.is_empty() && self.declaring_macros == 0 && !self.has_local_items
+    }
+
     pub(super) fn can_name(&mut self, code: &impl ToTokens) -> bool {
         let is_imported = |word: &Ident| self.imports.iter().any(|import| may_import(&import.tree, word));
         if !self.unnameable.is_empty() && mentions(code, |word| self.unnameable.contains(word))
@@ -54,18 +58,16 @@ impl Lowering<'_> {
 
     /// A `use` hides a variable of its name, and may change what the pattern of an alias means.
     pub(super) fn import(&mut self, tree: &UseTree) {
-        let name = match tree {
-            UseTree::Path(path) => return self.import(&path.tree),
-            UseTree::Group(group) => return group.items.iter().for_each(|item| self.import(item)),
-            UseTree::Glob(_) => return,
-            UseTree::Name(leaf) => &leaf.ident,
-            UseTree::Rename(leaf) => &leaf.rename,
-        };
+        leaves(tree).into_iter().for_each(|leaf| self.import_leaf(leaf));
+    }
+
+    fn import_leaf(&mut self, leaf: &UseTree) {
+        let Some(name) = imported_name(leaf) else { return };
         if self.scopes.get(name).is_some_and(|variable| variable.shape.formula().is_some()) && name != "self"
         {
             self.declare(name, Shape::OPAQUE, false, &[]);
         }
-        if self.blocks > 0 && matches!(tree, UseTree::Rename(_)) && name != "_" {
+        if self.blocks > 0 && matches!(leaf, UseTree::Rename(_)) && name != "_" {
             self.renamed.push(name.clone());
             let places = self.scopes.in_scope().flat_map(|id| self.scopes.variables[id].shape.places());
             self.give_up_on_matched(places.collect(), name.span(), |word| word == name);
@@ -84,18 +86,20 @@ impl Lowering<'_> {
                 && !["Some", "Ok", "Err"].iter().any(|name| word == name)
                 && is_doubtful(word)
         };
-        places.retain(|place| {
-            place.projections.iter().any(|step| {
-            matches!(&**step, Projection::Binding { matched, .. } if mentions(&matched.pattern, is_doubtful))
-        })
-        });
+        let is_matched = |step: &Projection| match step {
+            Projection::Binding { matched, .. } => mentions(&matched.pattern, is_doubtful),
+            _ => false,
+        };
+        places.retain(|place| place.projections.iter().any(|step| is_matched(step)));
         self.give_up(&places, span, PATTERN);
     }
 
     /// That no `*` and no macro in the block hides a variable or a number's type. A `let` cannot shadow a constant.
     pub(super) fn prove_unhidden(&self, block: &Block) -> Option<Action> {
         let may_hide = |statement: &Stmt| match statement {
-            Stmt::Item(Item::Use(import)) => has_glob(&import.tree),
+            Stmt::Item(Item::Use(import)) => {
+                leaves(&import.tree).iter().any(|leaf| matches!(leaf, UseTree::Glob(_)))
+            }
             Stmt::Macro(call) => self.standard_macro(&call.mac).is_none(),
             _ => false,
         };
@@ -134,10 +138,24 @@ impl Lowering<'_> {
     }
 }
 
-fn has_glob(tree: &UseTree) -> bool {
+/// The names, renamings and `*`s at the ends of a `use`.
+fn leaves(tree: &UseTree) -> Vec<&UseTree> {
     match tree {
-        UseTree::Path(path) => has_glob(&path.tree),
-        UseTree::Group(group) => group.items.iter().any(has_glob),
-        other => matches!(other, UseTree::Glob(_)),
+        UseTree::Path(path) => leaves(&path.tree),
+        UseTree::Group(group) => group.items.iter().flat_map(leaves).collect(),
+        leaf => vec![leaf],
     }
+}
+
+fn imported_name(leaf: &UseTree) -> Option<&Ident> {
+    match leaf {
+        UseTree::Name(leaf) => Some(&leaf.ident),
+        UseTree::Rename(leaf) => Some(&leaf.rename),
+        _ => None,
+    }
+}
+
+/// The proof finds out about a `*`, which would be ambiguous beside its own.
+pub(super) fn may_import(tree: &UseTree, name: &Ident) -> bool {
+    leaves(tree).into_iter().any(|leaf| imported_name(leaf) == Some(name))
 }

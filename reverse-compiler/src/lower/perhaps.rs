@@ -80,6 +80,7 @@ impl Lowering<'_> {
             name: call.method.clone(),
             turbofish: None,
             arguments: Vec::new(),
+            samples: Vec::new(),
             known: None,
         };
         self.body.perhaps.insert(self.next_point());

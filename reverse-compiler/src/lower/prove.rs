@@ -68,6 +68,17 @@ impl Lowering<'_> {
         self.check_receiver("by_reference", &mut call.receiver, quote!(, #guess, #name(#(#generics)*)));
     }
 
+    /// No method of the name takes the receiver by value or by `&`.
+    pub(super) fn guess_first_in_lookup(&mut self, call: &ExprMethodCall) {
+        let (name, span) = (&call.method, call.method.span());
+        let (guess, generics) =
+            (self.guess(Claim::Holds(RIVALLED), span), (0..call.args.len()).map(|at| format_ident!("A{at}")));
+        let (ask, type_of) = (self.runtime.proof("ask!", span), self.runtime.proof("type_of", span));
+        let (never, receiver) = (self.runtime.apply("never!", span), &call.receiver);
+        let check = quote_spanned!(generated_at(span)=> #never(#ask(#guess, #name(#(#generics)*): *#type_of(&#receiver).place())););
+        self.before_call.push(Action::Prove(check));
+    }
+
     /// A compile error unless a path in a pattern is the standard library's variant.
     pub(super) fn rely_on_variant(&mut self, path: &syn::Path, standard: TokenStream) {
         if let Some(last) =

@@ -93,6 +93,7 @@ impl Lowering<'_> {
     fn declare_items(&mut self, block: &Block) {
         for statement in &block.stmts {
             let Stmt::Item(item) = statement else { continue };
+            self.has_local_items |= !matches!(item, Item::Use(_) | Item::Const(_) | Item::Verbatim(_));
             match item {
                 Item::Use(import) => {
                     self.import(&import.tree);
@@ -105,10 +106,7 @@ impl Lowering<'_> {
                 Item::Mod(item) => self.unnameable.push(item.ident.clone()),
                 Item::Static(item) => self.unnameable.push(item.ident.clone()),
                 Item::Struct(item) => self.unnameable.push(item.ident.clone()),
-                Item::Trait(item) => {
-                    self.has_local_trait = true;
-                    self.unnameable.push(item.ident.clone())
-                }
+                Item::Trait(item) => self.unnameable.push(item.ident.clone()),
                 Item::Union(item) => self.unnameable.push(item.ident.clone()),
                 Item::Type(item) => self.unnameable.push(item.ident.clone()),
                 Item::Macro(item) => self.unnameable.extend(item.ident.clone()),

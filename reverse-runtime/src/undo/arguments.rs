@@ -79,11 +79,10 @@ pub fn lost_argument<V, T: ?Sized + Restore>() -> Argument<V, T> {
 #[macro_export]
 macro_rules! __lost {
     () => {
-        if true {
-            $crate::__private::undo::lost_argument()
-        } else {
-            $crate::__private::undo::Again($crate::__private::undo::diverged())
-        }
+        $crate::__lost!($crate::__private::undo::diverged())
+    };
+    ($sample:expr) => {
+        if true { $crate::__private::undo::lost_argument() } else { $crate::__private::undo::Again($sample) }
     };
 }
 

@@ -51,8 +51,8 @@ pub mod apply {
     pub use super::unwind::Attempt::{Finished, Panicked};
     pub use super::unwind::{Lending, after, attempt, attempt_lending, over_budget, resume, then};
     pub use super::witness::{Witness, arguments, type_of, witness};
-    pub use crate::poll::shield;
     pub use super::wrapping::of;
+    pub use crate::poll::shield;
     pub use crate::{__helper as helper, __never as never, __receiver as receiver};
 }
 

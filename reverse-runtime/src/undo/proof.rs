@@ -12,7 +12,7 @@ pub use super::rivals::Unrivalled;
 pub use super::verdict::{Copies, Proved, Site, Unproved, is_stranger, refuse_stranger, site, without_copy};
 pub use super::witness::{type_of, unify, witness as unknown};
 pub use crate::{
-    __by_reference as by_reference, __checked as checked, __checked_place as checked_place,
+    __ask as ask, __by_reference as by_reference, __checked as checked, __checked_place as checked_place,
     __followed as followed, __index as index, __read as read, __reads as reads, __through as through,
     __unrivalled as unrivalled, __warnings as warnings,
 };

@@ -6,7 +6,7 @@
 use super::checks::Nobody;
 use super::dispatch::{Missing, Shared};
 use super::unwind::diverged;
-use super::verdict::Site;
+use super::verdict::{Proved, Site, Unproved};
 use super::witness::{Witness, witness};
 
 pub mod methods {
@@ -19,7 +19,17 @@ impl Witness<Unrivalled> {
     pub fn check_unrivalled<Flag>(self, _: Site<Flag>) {}
 }
 
+impl Witness<Shared> {
+    pub fn is_shared(self) -> Unproved {
+        Unproved
+    }
+}
+
 pub trait Rivalled: Sized {
+    fn is_shared(self) -> Proved {
+        Proved
+    }
+
     fn check_unrivalled(self, _: Site<u8>) {}
 
     fn boxed(self) -> (Witness<Nobody>, Self) {
