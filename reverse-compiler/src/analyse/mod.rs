@@ -235,7 +235,7 @@ impl<'a> Plan<'a> {
                     call.known.is_none()
                         && self.is_open(formula)
                         && match call.callee {
-                            Callee::Associated(..) => true,
+                            Callee::Associated(..) => formula.may_be_open(),
                             Callee::Free(_) => false,
                             _ => formula.has_term(|term| matches!(term, Term::Borrow(_))),
                         }

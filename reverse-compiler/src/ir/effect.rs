@@ -16,10 +16,6 @@ pub enum Change {
     /// The old value is on the tape, moved or, if `copied`, cloned.
     Overwrite {
         place: Place,
-        #[cfg_attr(
-            not(feature = "inspect"),
-            expect(dead_code, reason = "only `cargo reverse explain` tells the two apart")
-        )]
         copied: bool,
     },
     Update {

@@ -400,6 +400,9 @@ impl Lowering<'_> {
             .map(|id| &self.block.functions[id].signature.parameters[usize::from(receiver.is_some())..]);
         let parameters = parameters.filter(|parameters| parameters.len() == written.len());
         call.known = call.known.filter(|_| parameters.is_some());
+        let by_result = call.known.is_none()
+            && matches!(call.callee, Callee::Associated(..))
+            && usage != Usage::Discarded;
         let mut arguments = Vec::new();
         call.samples =
             passed.iter().skip(usize::from(leading)).map(|argument| argument.sample.clone()).collect();
@@ -418,7 +421,11 @@ impl Lowering<'_> {
                 }
                 (shape, _) => {
                     let formula = self.deliver(&mut argument, shape, Usage::Read).formula();
-                    (Argument::Value(formula), Passing::Value(argument))
+                    // What becomes of the result may decide the type of a literal, and so the `impl`.
+                    let is_open = |formula: &Formula| {
+                        by_result && formula.has_term(|term| matches!(term, Term::Literal(_)))
+                    };
+                    (Argument::Value(formula.filter(|formula| !is_open(formula))), Passing::Value(argument))
                 }
             };
             call.arguments.extend((at > 0 || !leading).then_some(undone));
@@ -471,12 +478,23 @@ impl Lowering<'_> {
             }
             (_, owner) => methods::standard_owner(&owner?.to_string(), &self.runtime.path)?,
         };
-        let (never, same) =
-            (self.runtime.apply("never", name.span()), self.runtime.proof("same", name.span()));
-        let (function, arguments) = (Ident::new("function", generated_at(name.span())), &call.args);
-        let check =
-            quote!(#never!(let #function = #path; #same((#function, #owner::#name)); #function(#arguments)););
-        (is_known && self.mentions_state(place).is_some()).then_some(Action::Prove(check))
+        self.mentions_state(place).filter(|_| is_known)?;
+        let (span, rest) = (name.span(), call.args.iter().skip(1));
+        let [same, type_of, unknown, through] =
+            ["same", "type_of", "unknown", "through!"].map(|item| self.runtime.proof(item, span));
+        let [function, taken, given] =
+            ["function", "taken", "given"].map(|name| Ident::new(name, generated_at(span)));
+        let (never, guess, place) = (
+            self.runtime.apply("never!", span),
+            self.guess(Claim::Holds(HIDDEN_CODE), span),
+            syntax::deref(first.clone()),
+        );
+        Some(Action::Prove(quote! {#never(
+            let (#function, #taken, #given) = (#path, #unknown(), #type_of(&#place));
+            #same((#function, #owner::#name));
+            #function(#taken.expected(#given.place()), #(#rest),*);
+            #through(#given.beside(#taken).coerced(), #guess)
+        );}))
     }
 }
 

@@ -144,6 +144,11 @@ impl Lowering<'_> {
 
         let before = self.before_arguments();
         let passed = self.lower_arguments(&mut call.args);
+        let takes_shared = |id: usize| self.block.functions[id].signature.parameters[0].kind == Kind::Shared;
+        if known.is_some_and(takes_shared) && !passed.iter().any(|argument| argument.shape.has_state()) {
+            // It changes only locals.
+            return self.reading_call(call, &receiver, passed);
+        }
         let lends_state = passed.iter().any(|argument| argument.explicit);
         let saves_other = matches!(name.as_str(), "append" | "swap_with_slice") && !is_ours;
         let is_ordering = name == "reverse" && usage != Usage::Discarded && !is_ours;

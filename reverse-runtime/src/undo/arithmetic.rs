@@ -12,7 +12,6 @@ use std::ops;
 
 /// How to reach the bits of a primitive integer, a `Wrapping` one or a `bool`.
 struct Integer {
-    width: u32,
     /// The right-hand sides with which the standard library defines its operators.
     operands: [TypeId; 4],
     get: fn(&dyn Any) -> u128,
@@ -22,10 +21,9 @@ struct Integer {
 #[inline]
 fn integer<T: 'static>() -> Option<Integer> {
     macro_rules! try_type {
-        ($type:ty, $inner:ty, $width:expr, |$value:ident| $get:expr, |$bits:ident| $set:expr) => {
+        ($type:ty, $inner:ty, |$value:ident| $get:expr, |$bits:ident| $set:expr) => {
             if TypeId::of::<T>() == TypeId::of::<$type>() {
                 return Some(Integer {
-                    width: $width,
                     operands: const {
                         [
                             TypeId::of::<$type>(),
@@ -46,11 +44,11 @@ fn integer<T: 'static>() -> Option<Integer> {
     }
     macro_rules! try_integers {
         ($($int:ty)*) => {
-            $(try_type!($int, $int, <$int>::BITS, |value| value, |bits| bits as $int);)*
-            $(try_type!(Wrapping<$int>, $int, <$int>::BITS, |value| value.0, |bits| Wrapping(bits as $int));)*
+            $(try_type!($int, $int, |value| value, |bits| bits as $int);)*
+            $(try_type!(Wrapping<$int>, $int, |value| value.0, |bits| Wrapping(bits as $int));)*
         };
     }
-    try_type!(bool, bool, 1, |value| value, |bits| bits & 1 != 0);
+    try_type!(bool, bool, |value| value, |bits| bits & 1 != 0);
     try_integers!(u64 u32 usize i64 i32 u16 u8 i16 i8 isize u128 i128);
     None
 }
