@@ -94,6 +94,9 @@ fn isolated(pattern: &Pat) -> Vec<Pat> {
 /// The pattern with nothing asked of its parts.
 fn head(pattern: &Pat) -> Pat {
     let mut head = pattern.clone();
+    if let Pat::Struct(whole) = &mut head {
+        whole.fields.iter_mut().for_each(|field| field.colon_token = Some(Default::default()));
+    }
     for part in parts(&mut head) {
         let named = if let Pat::Ident(binding) = &*part { binding.subpat.as_ref() } else { None };
         let is_rest = matches!(named.map_or(&*part, |(_, inner)| inner), Pat::Rest(_));
@@ -109,10 +112,7 @@ fn parts(pattern: &mut Pat) -> Vec<&mut Pat> {
         Pat::Slice(list) => list.elems.iter_mut().collect(),
         Pat::Tuple(list) => list.elems.iter_mut().collect(),
         Pat::TupleStruct(list) => list.elems.iter_mut().collect(),
-        Pat::Struct(whole) => {
-            whole.fields.iter_mut().for_each(|field| field.colon_token = Some(Default::default()));
-            whole.fields.iter_mut().map(|field| &mut *field.pat).collect()
-        }
+        Pat::Struct(whole) => whole.fields.iter_mut().map(|field| &mut *field.pat).collect(),
         _ => Vec::new(),
     }
 }

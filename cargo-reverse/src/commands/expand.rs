@@ -7,6 +7,8 @@ use crate::{highlight, pretty};
 use quote::quote;
 use reverse_compiler::inspect::Function;
 
+const FOLDED: &str = "// What proves the guesses and undoes a panic is left out. `--all` shows it.\n";
+
 #[derive(clap::Args)]
 pub struct Arguments {
     #[command(flatten)]
@@ -38,6 +40,7 @@ impl Arguments {
                 sections.push(heading(&functions[0]) + &pretty::items(code)?);
             }
         }
+        sections.extend((!self.all).then(|| FOLDED.to_owned()));
         let code = sections.join("\n");
         self.destination
             .write(&String::from_iter(highlight::lines(&code).iter().map(|line| line.for_terminal() + "\n")))

@@ -13,7 +13,7 @@ mod typing;
 pub use failure::{Failure, Failures};
 pub use held::Held;
 pub use route::{Conversion, Source, Stage};
-pub use structure::{Guard, Passes, Undo};
+pub use structure::{Guard, Passes, Undo, Ways};
 
 use crate::block::{Block, BlockKind, Function, Role};
 use crate::ir::{

@@ -1,16 +1,22 @@
 //! The control flow of the inverse.
 //!
 //! Where paths part and meet again with no exit in between, the inverse is an `if` or a `for`, as a person
-//! would write it. Elsewhere it keeps the point that it has got back to in a variable, and tests that before
+//! would write it. Where they part one after another, as with early returns, it tests the way before each piece.
+//! Elsewhere it keeps the point that it has got back to in a variable, and tests that before
 //! each piece. Nothing is written twice either way, so its size is linear in the function's.
 
 use crate::ir::{Flow, LoopId, Moment, PointId, START};
-use std::collections::BTreeSet;
+use std::collections::{BTreeMap, BTreeSet, HashMap};
+
+/// Some ways of a join, by their numbers.
+pub type Ways = BTreeSet<usize>;
 
 pub enum Undo {
     Effect(PointId),
     /// Reads which way a join was reached, and undoes that way.
     Choice(PointId, Vec<Vec<Undo>>),
+    /// Likewise where the ways part one after another. Each piece is undone for the ways that passed it.
+    Branches(PointId, Vec<(Ways, Vec<Undo>)>),
     Loop {
         id: LoopId,
         passes: Passes,
@@ -57,6 +63,7 @@ impl Undo {
         undos.iter().any(|undo| match undo {
             Self::Effect(_) | Self::Edge(..) => false,
             Self::Choice(_, ways) => ways.iter().any(|way| Self::any_dispatch(way)),
+            Self::Branches(_, pieces) => pieces.iter().any(|(_, piece)| Self::any_dispatch(piece)),
             Self::Loop { body, .. } => Self::any_dispatch(body),
             _ => true,
         })
@@ -69,6 +76,8 @@ struct Structure<'a> {
     before: Vec<Option<PointId>>,
     /// How many pieces begin at each point.
     successors: Vec<usize>,
+    /// For a join whose ways part one after another, the pieces on them, last first.
+    branches: HashMap<PointId, Vec<(PointId, Ways)>>,
 }
 
 impl<'a> Structure<'a> {
@@ -77,7 +86,12 @@ impl<'a> Structure<'a> {
             Moment::Effect { before, .. } => Some(flow.real(before)),
             _ => None,
         });
-        Self { flow, before: before.collect(), successors: vec![0; flow.points.len()] }
+        Self {
+            flow,
+            before: before.collect(),
+            successors: vec![0; flow.points.len()],
+            branches: HashMap::new(),
+        }
     }
 
     /// Finds the joins that close a choice or a loop with no other exit.
@@ -110,17 +124,28 @@ impl<'a> Structure<'a> {
         structure
     }
 
+    /// Follows the ways back to the point where they part, unless another path leaves one of them.
     fn close_choice(&mut self, join: PointId, ways: &[PointId]) {
-        let fork_of = |mut point: PointId| {
-            while let (Some(before), 1) = (self.before[point], self.successors[point]) {
-                point = before;
+        // Each point that has been reached, with the ways that lead there and the number of its successors on them.
+        let mut reached: BTreeMap<_, _> =
+            ways.iter().enumerate().map(|(way, &point)| (point, (Ways::from([way]), 1))).collect();
+        let mut pieces = Vec::new();
+        while let Some((point, (passing, successors))) = reached.pop_last() {
+            if reached.is_empty() {
+                self.successors[point] -= successors - 1;
+                self.before[join] = Some(point);
+                if successors < ways.len() {
+                    self.branches.insert(join, pieces);
+                }
+                return;
             }
-            point
-        };
-        let fork = fork_of(ways[0]);
-        if ways[1..].iter().all(|&way| fork_of(way) == fork) {
-            self.successors[fork] -= ways.len() - 1;
-            self.before[join] = Some(fork);
+            let Some(before) = self.before[point].filter(|_| successors == self.successors[point]) else {
+                return;
+            };
+            let earlier = reached.entry(before).or_default();
+            earlier.0.extend(&passing);
+            earlier.1 += 1;
+            pieces.push((point, passing));
         }
     }
 
@@ -171,12 +196,28 @@ impl<'a> Structure<'a> {
             (_, Some(id)) => {
                 undos.extend([Undo::Dispatch(point), self.interrupted_loop(id, ways.into_iter().collect())])
             }
+            (_, None) if let Some(pieces) = self.branches.get(&point) => {
+                undos.push(self.branching(point, &ways, pieces))
+            }
             (Some(fork), None) => undos.push(Undo::Choice(
                 point,
                 ways.into_iter().map(|way| self.chain(way, point, fork)).collect(),
             )),
         }
         before
+    }
+
+    fn branching(&self, join: PointId, ways: &[PointId], pieces: &[(PointId, Ways)]) -> Undo {
+        let edges =
+            ways.iter().enumerate().map(|(way, &point)| (Ways::from([way]), vec![Undo::Edge(point, join)]));
+        let mut branches: Vec<_> = edges.collect();
+        for (point, passing) in pieces {
+            if branches.last().is_none_or(|(last, _)| last != passing) {
+                branches.push((passing.clone(), Vec::new()));
+            }
+            self.piece(*point, &mut branches.last_mut().expect("it was just pushed").1);
+        }
+        Undo::Branches(join, branches)
     }
 
     fn chain(&self, mut point: PointId, join: PointId, fork: PointId) -> Vec<Undo> {

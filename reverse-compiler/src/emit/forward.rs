@@ -240,6 +240,13 @@ impl Filler<'_> {
         for action in actions {
             self.action(action, &mut lines);
         }
+        if self.emitter.setting.folded {
+            lines.retain(|line| match line {
+                Line::Step(point) => self.emitter.records_step(*point),
+                Line::Logging(tokens) => !tokens.is_empty(),
+                Line::Code(_) => true,
+            });
+        }
         lines
     }
 
@@ -288,6 +295,11 @@ impl Filler<'_> {
                 lines.push(Line::Logging(quote!(#counter = 0;)));
             }
             Action::Edge { from, to } => self.edge(from, flow.real(*to), lines),
+            Action::Enter(id) | Action::Repeat(id)
+                if flow.loops[*id].repeats && !self.emitter.counts_passes(*id) =>
+            {
+                lines.push(Line::Step(flow.loops[*id].header))
+            }
             Action::Enter(id) | Action::Repeat(id) if flow.loops[*id].repeats => {
                 let counter = &flow.loops[*id].counter;
                 let count = if matches!(action, Action::Enter(_)) {

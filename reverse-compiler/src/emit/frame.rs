@@ -34,8 +34,6 @@ impl Emitter<'_> {
         } else {
             Default::default()
         };
-        let (attempt, failure, receiver) = self.attempt(quote!(#(#owned)* #instead #code));
-        let unwind = self.call_unwinder(&receiver, quote!(#step), quote!(&[#(#counters),*]), |_| true);
         let (budget, mut afterwards) = self.budget();
         if let Some(Action::Edge { from, to }) = &body.ending {
             let from: std::collections::BTreeSet<_> =
@@ -44,6 +42,17 @@ impl Emitter<'_> {
             let logging = if self.asks_proof() { quote!(if !#as_written { #logging }) } else { logging };
             afterwards = quote!(#logging #afterwards);
         }
+        let slots = self.held_slots(|slot| body.slots[slot].clone());
+        let bounds = body.flow.repeating_loops().filter_map(|id| {
+            let (name, most) = (self.most_variable(id), self.most_passes(id)?);
+            Some(quote!(let #name = #most;))
+        });
+        if self.setting.folded {
+            let run = self.folded_body(code, afterwards);
+            return quote!(#budget #slots #(#bounds)* #run);
+        }
+        let (attempt, failure, receiver) = self.attempt(quote!(#(#owned)* #instead #code));
+        let unwind = self.call_unwinder(&receiver, quote!(#step), quote!(&[#(#counters),*]), |_| true);
         let [finished, panicked] =
             ["Finished", "Panicked"].map(|item| self.runtime.apply(item, Span::call_site()));
         let held = self
@@ -61,11 +70,6 @@ impl Emitter<'_> {
                 quote!(let #result = match #attempt { #finished(#result) => #result, #panicked(#failure) => #recover }; #afterwards #result)
             }
         };
-        let slots = self.held_slots(|slot| body.slots[slot].clone());
-        let bounds = body.flow.repeating_loops().filter_map(|id| {
-            let (name, most) = (self.most_variable(id), self.most_passes(id)?);
-            Some(quote!(let #name = #most;))
-        });
         quote!(#budget #copies #slots #(#bounds)* let mut #step = 0; #(let mut #counters = 0;)* #run)
     }
 

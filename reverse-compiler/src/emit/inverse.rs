@@ -2,7 +2,7 @@
 
 use super::place::Writer;
 use super::{Emitter, number};
-use crate::analyse::{Guard, Held, Passes, Undo};
+use crate::analyse::{Guard, Held, Passes, Undo, Ways};
 use crate::ir::{Change, Formula, LoopId, Place, PointId, SlotId, Term, Variables};
 use crate::names::{generated_at, suffixed};
 use proc_macro2::{Span, TokenStream};
@@ -39,7 +39,8 @@ impl Emitter<'_> {
         };
         let declared = Undo::any_dispatch(&undos).then(|| quote!(let mut #from; #(let mut #counters = 0;)*));
         let slots = (!self.setting.folded).then(|| self.held_slots(|slot| self.holder(slot)));
-        self.or_copies(quote!(#slots #declared #code))
+        let code = self.or_copies(quote!(#slots #declared #code));
+        if self.setting.folded { self.tidied(code) } else { code }
     }
 
     /// Skips the undoing of a function that ran as written, and then puts back what its proof has copied.
@@ -108,6 +109,7 @@ impl Emitter<'_> {
             }
             Undo::Edge(from, to) => self.pop_slots(self.plan.released(*from, *to)),
             Undo::Choice(join, ways) => self.choice(*join, ways.iter().map(|way| self.undos(way)).collect()),
+            Undo::Branches(join, pieces) => self.branches(*join, pieces),
             Undo::Loop { id, passes, body } => self.backwards(*id, *passes, self.undos(body)),
             Undo::Dispatch(join) => self
                 .choice(*join, flow.ways(*join).into_iter().map(|way| self.resume_at(way, *join)).collect()),
@@ -147,6 +149,24 @@ impl Emitter<'_> {
                 quote_spanned!(span=> match #tape.pop_choice(#count) { #(#patterns => { #ways })* })
             }
         }
+    }
+
+    fn branches(&self, join: PointId, pieces: &[(Ways, Vec<Undo>)]) -> TokenStream {
+        let (flow, Variables { tape, way, .. }) = (&self.plan.body.flow, &self.plan.body.variables);
+        let count = flow.ways(join).len();
+        let pieces = pieces.iter().filter_map(|(ways, undos)| {
+            let (undos, numbers) = (self.undos(undos), Vec::from_iter(ways.iter().copied().map(number)));
+            let (first, last) = (*ways.first()?, *ways.last()?);
+            let test = match &numbers[..] {
+                [only] => quote!(#way == #only),
+                [low, ..] if last - first < ways.len() && last + 1 == count => quote!(#way >= #low),
+                [.., high] if last < ways.len() => quote!(#way <= #high),
+                _ => quote!(let #(#numbers)|* = #way),
+            };
+            (!undos.is_empty()).then(|| quote!(if #test { #undos }))
+        });
+        let count = number(count);
+        quote_spanned!(generated_at(flow.points[join].span)=> let #way = #tape.pop_choice(#count); #(#pieces)*)
     }
 
     fn resume_at(&self, way: PointId, join: PointId) -> TokenStream {

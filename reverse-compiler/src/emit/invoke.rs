@@ -117,7 +117,12 @@ impl<'a> Filler<'a> {
         let receiver = self.emitter.runtime.apply("receiver", span);
         let marker = self.emitter.marker(&call.name, !matches!(call.form, Mirror::Lend { .. }));
         Expr::Verbatim(match is_shared {
-            true if self.emitter.setting.folded => return place.clone(),
+            _ if self.emitter.setting.folded => {
+                return match syntax::bare(place) {
+                    Expr::Unary(pointer) if call.by_reference => (*pointer.expr).clone(),
+                    _ => place.clone(),
+                };
+            }
             true => quote_spanned!(generated_at(span)=> #receiver!(@shared #place)),
             false => quote_spanned!(generated_at(span)=> #receiver!(#place #marker)),
         })

@@ -3,6 +3,7 @@
 mod call;
 mod callee;
 mod fallback;
+mod fold;
 mod forms;
 mod forward;
 mod frame;

@@ -98,17 +98,26 @@ impl<'a> Writer<'a> {
     }
 
     pub fn path(&mut self, place: &Place) -> Path {
-        self.path_by(place, |this, projection| match this.emitter.plan.computed(projection, this.point) {
-            Some(index) => this.formula(index),
-            None => {
-                let logged = projection.slot().map(|slot| &this.emitter.plan.body.slots[slot]);
-                if matches!(projection, Projection::Slice(..)) {
-                    quote!(#logged.clone())
-                } else {
-                    quote!(#logged)
-                }
+        match self.emitter.setting.folded.then(|| self.named_prefix(place)).flatten() {
+            Some((alias, length)) => {
+                let rest = place.projections[length..].iter();
+                rest.fold(alias, |path, projection| path.then(projection, || self.index(projection)))
             }
-        })
+            None => self.unnamed_path(place),
+        }
+    }
+
+    pub fn unnamed_path(&mut self, place: &Place) -> Path {
+        self.path_by(place, Self::index)
+    }
+
+    fn index(&mut self, projection: &Projection) -> TokenStream {
+        let logged = projection.slot().map(|slot| &self.emitter.plan.body.slots[slot]);
+        match self.emitter.plan.computed(projection, self.point) {
+            Some(index) => self.formula(index),
+            None if matches!(projection, Projection::Slice(..)) => quote!(#logged.clone()),
+            None => quote!(#logged),
+        }
     }
 
     fn path_by(&mut self, place: &Place, index: impl Fn(&mut Self, &Projection) -> TokenStream) -> Path {
@@ -232,6 +241,16 @@ impl<'a> Writer<'a> {
 }
 
 impl Emitter<'_> {
+    /// What the inverse does if it does not find the state as the forward form left it.
+    pub(super) fn diverged(&self, span: Span) -> TokenStream {
+        let diverged = self.runtime.undo("diverged", span);
+        if self.setting.folded {
+            quote!(unreachable!())
+        } else {
+            quote_spanned!(generated_at(span)=> #diverged())
+        }
+    }
+
     /// Binds the `wanted` names, and asks nothing of the other parts, which may have changed.
     pub(super) fn let_pattern(
         &self,
@@ -241,9 +260,9 @@ impl Emitter<'_> {
     ) -> TokenStream {
         let mut pattern = matched.pattern.clone();
         Prune(wanted).visit_pat_mut(&mut pattern);
-        let diverged = self.runtime.undo("diverged", Span::call_site());
+        let diverged = self.diverged(Span::call_site());
         let pattern = if matches!(pattern, Pat::Or(_)) { quote!((#pattern)) } else { quote!(#pattern) };
-        quote!(let #pattern = #value else { #diverged() };)
+        quote!(let #pattern = #value else { #diverged };)
     }
 }
 

@@ -33,7 +33,7 @@ impl Emitter<'_> {
 
     /// `method` is the name under which it may have an annotated one.
     pub(super) fn receiver(&self, path: &Path, span: Span, method: Option<&Ident>) -> TokenStream {
-        if self.setting.folded && matches!(path, Path::Behind { variable, .. } if variable == "self") {
+        if self.setting.folded {
             return path.base();
         }
         let (receiver, place) = (self.runtime.undo("receiver", span), path.place());
@@ -77,8 +77,14 @@ impl Emitter<'_> {
             (&self.plan.body.variables.tape, self.receiver(of, span, None), of.borrowed());
         let (diverged, content) = (self.runtime.undo("diverged", span), self.runtime.undo("content", span));
         let (found, span) = (self.runtime.undo("found", span), generated_at(span));
-        let (present, container) =
-            (quote_spanned!(span=> .unwrap_or_else(|| #diverged())), Ident::new("__container", span));
+        let (present, container) = (
+            if self.setting.folded {
+                quote_spanned!(span=> .unwrap())
+            } else {
+                quote_spanned!(span=> .unwrap_or_else(|| #diverged()))
+            },
+            Ident::new("__container", span),
+        );
         let first = |items: TokenStream| quote_spanned!(span=> #items.next() #present);
         let (find, as_written, then) = match (projection, key) {
             (Projection::Part { method, argument, optional, .. }, key) => {
@@ -95,7 +101,11 @@ impl Emitter<'_> {
             }
             (Projection::Content { .. }, _) => return quote_spanned!(span=> #content(#borrowed)),
             (Projection::Element { .. }, Some(key)) => {
-                let find = quote_spanned!(span=> get_mut__lend(#key, &()));
+                let find = if self.setting.folded {
+                    quote_spanned!(span=> get_mut(#key))
+                } else {
+                    quote_spanned!(span=> get_mut__lend(#key, &()))
+                };
                 (find, quote!(#container.get_mut(#key)), Some(present.clone()))
             }
             (Projection::Element { lender, .. } | Projection::Item { lender, .. }, key) => {
@@ -178,6 +188,9 @@ impl Writer<'_> {
                     (emitter.runtime.apply("type_of", span), path.place(), emitter.holder(*slot));
                 quote_spanned!(generated_at(span)=> let #logged = #type_of(&#container).held(&#holder);)
             }
+            Projection::Index(_) if emitter.setting.folded => {
+                quote_spanned!(generated_at(span)=> let #logged = #tape.pop_count();)
+            }
             Projection::Index(_) => {
                 let (indices, container) = (emitter.runtime.undo("indices", span), path.place());
                 quote_spanned!(generated_at(span)=> let #logged = #indices(&#container).pop_index(#tape);)
@@ -215,8 +228,8 @@ impl Writer<'_> {
         });
         let names = grouped(wanted.iter().map(|&alias| choice.aliases[alias].0.to_token_stream()).collect());
         let (tape, count) = (&self.emitter.plan.body.variables.tape, number(choice.ways));
-        let diverged = self.emitter.runtime.undo("diverged", Span::call_site());
-        quote!(let #names = match #tape.pop_choice(#count) { #(#arms)* _ => #diverged() };)
+        let diverged = self.emitter.diverged(Span::call_site());
+        quote!(let #names = match #tape.pop_choice(#count) { #(#arms)* _ => #diverged };)
     }
 
     fn change(&mut self, change: &Change) -> TokenStream {

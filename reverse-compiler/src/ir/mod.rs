@@ -81,6 +81,8 @@ pub struct Body {
     pub mentioned: Vec<(Place, Option<Ident>)>,
     /// The tapes of the calls whose closures use the function's own meanwhile.
     pub asides: BTreeMap<PointId, Ident>,
+    /// The places that a variable is bound to, with its name for the inverse.
+    pub aliases: Vec<(Ident, Place)>,
     pub variables: Variables,
 }
 
@@ -116,6 +118,7 @@ impl Body {
             perhaps: BTreeSet::new(),
             mentioned: Vec::new(),
             asides: BTreeMap::new(),
+            aliases: Vec::new(),
             variables: Variables::new(names),
         }
     }
@@ -159,6 +162,8 @@ pub struct Variables {
     pub step: Ident,
     /// The point that the inverse has got back to.
     pub from: Ident,
+    /// The way by which a join was reached.
+    pub way: Ident,
     pub result: Ident,
     pub panic: Ident,
     pub keep: Ident,
@@ -178,8 +183,8 @@ impl Variables {
         let [tape, step, from, result, panic, keep, counts, this, logged, home, draws] =
             ["tape", "step", "from", "result", "panic", "keep", "counts", "this", "logged", "home", "draws"]
                 .map(|name| names.fresh(name));
-        let [copies, as_written, followed] =
-            ["copies", "as_written", "followed"].map(|name| names.fresh(name));
+        let [copies, as_written, followed, way] =
+            ["copies", "as_written", "followed", "way"].map(|name| names.fresh(name));
         Self {
             tape,
             step,
@@ -195,6 +200,7 @@ impl Variables {
             copies,
             as_written,
             followed,
+            way,
         }
     }
 }

@@ -388,7 +388,11 @@ impl Simplicity {
         while let (Some(base), false) = (syntax::base_of(place), matches!(bare(place), Expr::Index(_))) {
             place = base;
         }
-        Self(syntax::variable_of(place).is_some() || syntax::is_call_free(left) && cannot_panic(right))
+        Self(
+            syntax::variable_of(place).is_some()
+                || matches!(bare(right), Expr::Lit(_))
+                || syntax::is_call_free(left) && cannot_panic(right),
+        )
     }
 }
 

@@ -156,6 +156,7 @@ impl Lowering<'_> {
         });
         if let Shape::Alias(place) = &shape {
             self.name_index(place, &name.ident);
+            self.body.aliases.push((self.names.echo(&name.ident), place.clone()));
         }
         self.declare(&name.ident, shape, mutable, holds);
     }

@@ -169,7 +169,7 @@ impl Lowering<'_> {
         }
         let all = Shape::Tuple(shapes.to_vec());
         let shapes: Vec<_> = shapes.iter().collect();
-        let (slot, mut columns) = (self.slot("way"), Vec::new());
+        let (slot, mut columns) = (self.slot("choice"), Vec::new());
         let size = |columns: &[Vec<Option<Place>>]| columns.iter().flatten().flatten().map(Place::size).sum();
         let Some(outline) = outline(&shapes, &mut columns, self.has_saved_references.then_some(slot)) else {
             return (self.give_up_on(&all, span, MIXED), None);
