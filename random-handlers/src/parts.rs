@@ -76,6 +76,25 @@ impl Node {
         if self.pair.0 > self.pair.1 { &mut self.pair.0 } else { &mut self.pair.1 }
     }
 
+    pub fn ticket(&mut self, step: u32) -> u32 {
+        self.count += step % 4;
+        self.count % 7
+    }
+
+    pub fn pay(&mut self, to: &mut u32) -> bool {
+        *to ^= self.count % 5;
+        self.maybe.take().is_some()
+    }
+
+    pub fn richest(&mut self) -> &mut u32 {
+        self.busiest()
+    }
+
+    #[reversible(skip)]
+    pub fn unannotated(&mut self, step: u32) -> u32 {
+        self.ticket(step)
+    }
+
     #[reversible(inverse = unmix)]
     pub fn mix(&mut self, key: u32) {
         self.pair = (self.pair.1, self.pair.0 ^ key);

@@ -7,8 +7,8 @@ macro_rules! files {
     ($($name:literal),*) => { [$(include_str!(concat!("../../grammar/", $name, ".txt"))),*] };
 }
 
-const ORDINARY: [&str; 5] = files!("control", "values", "places", "containers", "helpers");
-const HOSTILE: [&str; 8] = files!(
+const ORDINARY: [&str; 6] = files!("control", "values", "places", "containers", "helpers", "closures");
+const HOSTILE: [&str; 9] = files!(
     "hostile/methods",
     "hostile/dispatch",
     "hostile/functions",
@@ -16,7 +16,8 @@ const HOSTILE: [&str; 8] = files!(
     "hostile/names",
     "hostile/wrapping",
     "hostile/aliases",
-    "hostile/effects"
+    "hostile/effects",
+    "hostile/sharing"
 );
 
 /// One way to write a symbol, or one row of a table.

@@ -30,7 +30,9 @@ macro_rules! walks {
 mod copied;
 mod found;
 mod language;
+mod lean;
 mod models;
+mod reach;
 mod rules;
 mod traps;
 mod unwinding;

@@ -71,3 +71,39 @@ mod trait_and_inherent_annotated;
 mod trait_sort_vec;
 #[expect(deprecated)]
 mod two_phase_rival;
+mod own_conversion;
+mod wrapping_add_of_a_trait;
+#[expect(deprecated)]
+mod path_through_wrapper;
+#[expect(deprecated)]
+mod closure_variable_shadowed;
+#[expect(deprecated)]
+mod argument_after_closure;
+#[expect(deprecated)]
+mod used_result_unannotated;
+#[expect(deprecated)]
+mod jump_after_lent_generator;
+#[expect(deprecated)]
+mod jump_after_sibling;
+#[expect(deprecated)]
+mod order_through_reference;
+#[expect(deprecated)]
+mod order_through_helper;
+mod argument_moves_receiver;
+#[expect(deprecated)]
+mod none_filled_in_loop;
+#[expect(deprecated)]
+mod index_reads_saved_receiver;
+#[expect(deprecated)]
+mod picked_iterator;
+#[expect(deprecated)]
+mod closure_returns_alias;
+#[expect(deprecated)]
+mod repointed_in_argument;
+mod move_closure_before_argument;
+mod blank_in_type;
+#[expect(deprecated)]
+mod index_of_open_type;
+#[expect(deprecated)]
+mod trait_before_shared_helper;
+mod imported_iter;
