@@ -59,8 +59,8 @@ impl Writer {
             |name: &&str| code.contains(&format!("{name}(")) && !code.contains(&format!("fn {name}"));
         let named = names.filter(is_foreign).collect::<Vec<_>>().join(", ");
         // A hostile handler may get a warning, so it can leave the compiler to find them.
-let is_told = self.tricks.is_empty() || self.seed.is_multiple_of(3);
-attribute((is_told && !named.is_empty()).then(|| format!("calls({named})")).as_slice())
+        let is_told = self.tricks.is_empty() || self.seed.is_multiple_of(3);
+        attribute((is_told && !named.is_empty()).then(|| format!("calls({named})")).as_slice())
     }
 
     fn items(&self, in_one_module: bool) -> String {

@@ -2,11 +2,18 @@
 use crate::Event;
 use reverse_runtime::reversible;
 #[derive(Clone, Debug, Default, PartialEq)]
-pub struct State { serial: u32 }
+pub struct State {
+    serial: u32,
+}
 #[reversible]
 impl State {
     pub fn handle(&mut self, event: &Event) -> Vec<u32> {
-        (0..event.port).map(|_| { self.serial += 1; self.serial }).collect()
+        (0..event.port)
+            .map(|_| {
+                self.serial += 1;
+                self.serial
+            })
+            .collect()
     }
 }
 

@@ -3,14 +3,22 @@
 #![deny(deprecated, unfulfilled_lint_expectations)]
 #![allow(unused, unexpected_cfgs, clippy::all, reason = "these spellings are under test")]
 
+#[expect(deprecated)]
+mod argument_after_closure;
+mod argument_moves_receiver;
 mod argument_of_own_draw;
 mod argument_reads_receiver;
 mod assoc_fn_named_push;
+mod blank_in_type;
 #[expect(deprecated)]
 mod borrowed_through_deref;
 mod boxed_enum_as_mut;
 mod cfg_block_value;
 mod cfg_struct_field;
+#[expect(deprecated)]
+mod closure_returns_alias;
+#[expect(deprecated)]
+mod closure_variable_shadowed;
 mod closure_write;
 mod conditional_trait_method;
 #[expect(deprecated)]
@@ -27,6 +35,15 @@ mod growing_index;
 #[expect(deprecated)]
 mod hash_wrapper_undo;
 mod impl_for_box_passed_over;
+mod imported_iter;
+#[expect(deprecated)]
+mod index_of_open_type;
+#[expect(deprecated)]
+mod index_reads_saved_receiver;
+#[expect(deprecated)]
+mod jump_after_lent_generator;
+#[expect(deprecated)]
+mod jump_after_sibling;
 mod kept_from_stored_iter;
 #[expect(deprecated)]
 mod literal_to_own_operator;
@@ -42,8 +59,16 @@ mod macro_expr_precedence;
 mod macro_hygiene;
 #[expect(deprecated)]
 mod macro_write;
+mod move_closure_before_argument;
+#[expect(deprecated)]
+mod none_filled_in_loop;
 #[expect(deprecated)]
 mod none_then_lent;
+#[expect(deprecated)]
+mod order_through_helper;
+#[expect(deprecated)]
+mod order_through_reference;
+mod own_conversion;
 mod own_drop_then_panic;
 #[expect(deprecated)]
 mod own_extend_for_vec;
@@ -51,15 +76,21 @@ mod own_fn_named_drop;
 #[expect(deprecated)]
 mod own_method_on_entry;
 #[expect(deprecated)]
-#[expect(deprecated)]
 mod own_set_on_bits;
+#[expect(deprecated)]
 mod own_zip;
+#[expect(deprecated)]
+mod path_through_wrapper;
 mod pattern_macro_binds;
+#[expect(deprecated)]
+mod picked_iterator;
 #[expect(deprecated)]
 mod plain_helper;
 mod range_to_type_max;
 #[expect(deprecated)]
 mod repeated_guard;
+#[expect(deprecated)]
+mod repointed_in_argument;
 #[expect(deprecated)]
 mod sibling_deref_two_phase;
 #[expect(deprecated)]
@@ -68,42 +99,11 @@ mod swap_aliases;
 mod swap_through_deref;
 mod trait_and_inherent_annotated;
 #[expect(deprecated)]
+mod trait_before_shared_helper;
+#[expect(deprecated)]
 mod trait_sort_vec;
 #[expect(deprecated)]
 mod two_phase_rival;
-mod own_conversion;
-mod wrapping_add_of_a_trait;
-#[expect(deprecated)]
-mod path_through_wrapper;
-#[expect(deprecated)]
-mod closure_variable_shadowed;
-#[expect(deprecated)]
-mod argument_after_closure;
 #[expect(deprecated)]
 mod used_result_unannotated;
-#[expect(deprecated)]
-mod jump_after_lent_generator;
-#[expect(deprecated)]
-mod jump_after_sibling;
-#[expect(deprecated)]
-mod order_through_reference;
-#[expect(deprecated)]
-mod order_through_helper;
-mod argument_moves_receiver;
-#[expect(deprecated)]
-mod none_filled_in_loop;
-#[expect(deprecated)]
-mod index_reads_saved_receiver;
-#[expect(deprecated)]
-mod picked_iterator;
-#[expect(deprecated)]
-mod closure_returns_alias;
-#[expect(deprecated)]
-mod repointed_in_argument;
-mod move_closure_before_argument;
-mod blank_in_type;
-#[expect(deprecated)]
-mod index_of_open_type;
-#[expect(deprecated)]
-mod trait_before_shared_helper;
-mod imported_iter;
+mod wrapping_add_of_a_trait;
