@@ -2,23 +2,24 @@
 
 #![allow(unsafe_code)]
 
-use crate::engine::base::{AtomicU64, Clock, Key, Mutex, Ordering, Time, lock};
+use crate::engine::base::{AtomicU64, Clock, Key, Mutex, Ordering, lock};
 use std::cell::Cell;
 use std::fmt;
+use std::sync::atomic::AtomicU32;
 
-const NOBODY: u64 = u64::MAX;
+const NOBODY: u32 = u32::MAX;
 
 /// Only its thread writes it. Another may see parts of two events, but then not twice running.
 struct Beacon {
     time: AtomicU64,
-    process: AtomicU64,
+    process: AtomicU32,
     /// Tells one event from a later one of the same process and time.
     batches: AtomicU64,
 }
 
 thread_local! {
     static BEACON: Beacon = const {
-        Beacon { time: AtomicU64::new(0), process: AtomicU64::new(NOBODY), batches: AtomicU64::new(0) }
+        Beacon { time: AtomicU64::new(0), process: AtomicU32::new(NOBODY), batches: AtomicU64::new(0) }
     };
     /// The clock of the run, while a [`Lookout`] follows this thread.
     static CLOCK: Cell<Option<Clock>> = const { Cell::new(None) };
@@ -28,7 +29,7 @@ thread_local! {
 pub(crate) fn show(key: &Key) {
     BEACON.with(|beacon| {
         beacon.time.store(key.time, Ordering::Relaxed);
-        beacon.process.store(key.target.into(), Ordering::Relaxed);
+        beacon.process.store(key.target, Ordering::Relaxed);
     });
 }
 
@@ -45,7 +46,7 @@ pub(crate) fn count_batch() {
 /// An event in its forward form. It prints without allocating.
 #[derive(Clone, Copy, PartialEq)]
 pub(crate) struct Sighting {
-    process: u64,
+    process: u32,
     time: u64,
     clock: Clock,
     batch: u64,
@@ -53,8 +54,7 @@ pub(crate) struct Sighting {
 
 impl fmt::Display for Sighting {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let time: Time = self.clock.read(self.time);
-        write!(f, "process {} at time {time}", self.process)
+        write!(f, "process {} at time {}", self.process, self.clock.read(self.time))
     }
 }
 
@@ -65,8 +65,8 @@ pub(crate) const ADVICE: &str = "Speculation can show a handler a state that no 
 
 impl Beacon {
     fn read(&self, clock: Clock) -> Option<Sighting> {
-        let [process, time, batch] =
-            [&self.process, &self.time, &self.batches].map(|part| part.load(Ordering::Relaxed));
+        let process = self.process.load(Ordering::Relaxed);
+        let [time, batch] = [&self.time, &self.batches].map(|part| part.load(Ordering::Relaxed));
         (process != NOBODY).then_some(Sighting { process, time, clock, batch })
     }
 }

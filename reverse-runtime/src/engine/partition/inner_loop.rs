@@ -28,7 +28,7 @@ pub(super) fn for_good<P: Process>(
     rest: usize,
 ) {
     while let Some(envelope) = bottom.peek(0) {
-        let slot = enter(&envelope.key, bottom.peek(PREFETCH_DISTANCE), slots, ctx);
+        let slot = enter(&envelope.key, || bottom.peek(PREFETCH_DISTANCE), slots, ctx);
         slot.state.handle(&envelope.event, ctx);
         bottom.pop();
         if ctx.unusual {
@@ -120,7 +120,7 @@ fn fill_in<P: Process>(
     let (mut events, mut id, mut end) = (events.iter(), rare.first, End::Plain);
     for record in records {
         let Some(envelope) = events.next_back() else { break };
-        let slot = enter(&envelope.key, events.clone().nth_back(PREFETCH_DISTANCE), slots, ctx);
+        let slot = enter(&envelope.key, || events.clone().nth_back(PREFETCH_DISTANCE), slots, ctx);
         record.rng.clone_from(&ctx.rng);
         record.previous = slot.last;
         if envelope.key.time <= rare.high_water && rare.earlier.key(slot.last) > Some(&envelope.key) {
@@ -151,14 +151,14 @@ fn fill_in<P: Process>(
 
 /// Readies the context for an event, and returns its process.
 #[inline(always)]
-fn enter<'s, P: Process>(
+fn enter<'e, 's, P: Process<Event: 'e>>(
     key: &Key,
-    upcoming: Option<&Envelope<P::Event>>,
+    upcoming: impl FnOnce() -> Option<&'e Envelope<P::Event>>,
     slots: &'s mut [Slot<P>],
     ctx: &mut Context<P::Event>,
 ) -> &'s mut Slot<P> {
     if slots.len() > CACHED_BYTES / size_of::<Slot<P>>()
-        && let Some(upcoming) = upcoming
+        && let Some(upcoming) = upcoming()
     {
         let slot = slots.as_ptr().wrapping_add(ctx.layout.index_of(upcoming.key.target));
         for offset in (0..size_of::<Slot<P>>().min(256)).step_by(64) {

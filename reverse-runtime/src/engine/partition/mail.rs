@@ -1,7 +1,7 @@
 //! A partition's pending events, and its mail to other partitions.
 
 use super::queue::Queue;
-use crate::engine::base::{Envelope, Key, Statistics, memory, os};
+use crate::engine::base::{Clock, Envelope, Key, Statistics, memory, os};
 use crate::engine::config::{Layout, Mode, Settings};
 use crate::engine::exchange::{Batch, Transport};
 use crate::engine::model::Context;
@@ -53,10 +53,20 @@ impl<E> Mail<E> {
 
     #[inline(never)]
     fn route_apart(&mut self, sends: &mut Vec<Envelope<E>>, layout: &Layout) {
+        // A loop of its own spares the usual model two tests for each event.
+        if self.queue.clock == Clock::Float && layout.is_block {
+            self.route_by(Clock::Float, sends, layout);
+        } else {
+            self.route_by(self.queue.clock, sends, layout);
+        }
+    }
+
+    #[inline(always)]
+    fn route_by(&mut self, clock: Clock, sends: &mut Vec<Envelope<E>>, layout: &Layout) {
         let mut sends = sends.drain(..);
         while let Some(Envelope { key, .. }) = sends.as_slice().first() {
             if layout.is_here(key.target) {
-                self.queue.push_with(key.time, || sends.next());
+                self.queue.push_by(clock, key.time, || sends.next());
             } else {
                 let outbox = &mut self.outbox(layout.partition_of(key.target)).events;
                 memory::reserve(outbox, 1);

@@ -53,7 +53,7 @@ pub(crate) struct Layout {
     /// How many processes it has.
     pub len: usize,
     /// Whether they are consecutive, as in a linear placement, so that finding one needs no table.
-    is_block: bool,
+    pub is_block: bool,
     /// The first of them.
     first: u32,
     /// `2^64 * partitions / processes`, rounded up, so that a linear placement needs no division.

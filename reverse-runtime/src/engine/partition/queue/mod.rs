@@ -66,18 +66,13 @@ impl<E> Queue<E> {
 
     #[inline(always)]
     pub fn push(&mut self, envelope: Envelope<E>) {
-        self.push_with(envelope.key.time, || Some(envelope));
+        self.push_by(self.clock, envelope.key.time, || Some(envelope));
     }
 
     /// Pushes an event at `time`, which `take` hands over only once its place is ready. That lets the
-    /// compiler copy it straight there.
+    /// compiler copy it straight there. `clock` is the queue's, which a loop can pass as a constant.
     #[inline(always)]
-    pub fn push_with(&mut self, time: u64, take: impl FnOnce() -> Option<Envelope<E>>) {
-        self.push_by(self.clock, time, take);
-    }
-
-    #[inline(always)]
-    fn push_by(&mut self, clock: Clock, time: u64, take: impl FnOnce() -> Option<Envelope<E>>) {
+    pub fn push_by(&mut self, clock: Clock, time: u64, take: impl FnOnce() -> Option<Envelope<E>>) {
         // Most events belong on the coarsest rung, and are spared the loop.
         if let Some(rung) = self.rungs.first_mut()
             && let bucket = rung.bucket_of(clock, time)
