@@ -1,7 +1,6 @@
 //! Events that run too early, on a state in which they never return.
 
 use crate::script::{MODES, with_stragglers};
-use reverse_runtime::__private::poll;
 use reverse_runtime::{Context, Mode, Outcome, Process, Simulation, Tape, reversible};
 use std::hint::black_box;
 use std::panic::catch_unwind;
@@ -37,7 +36,6 @@ pub struct Node {
 fn root(parent: &[usize; 2]) -> usize {
     let mut at = 1;
     while black_box(at) != 0 {
-        poll();
         at = parent[at];
     }
     at
@@ -47,7 +45,6 @@ fn root(parent: &[usize; 2]) -> usize {
 fn sum(count: u64) -> u64 {
     let mut sum = 0;
     for term in 0..count {
-        poll();
         sum += black_box(term);
     }
     sum
@@ -60,7 +57,6 @@ fn root_or_nonsense(parent: &[usize; 2]) -> u64 {
 #[reversible]
 impl Node {
     fn climb(&mut self, at: usize) {
-        poll();
         self.steps += 1;
         if at != 0 {
             self.climb(self.parent[at]);
@@ -80,7 +76,6 @@ impl Node {
     fn walk(&mut self, way: Use) {
         let mut at = 1;
         while at != 0 {
-            poll();
             at = self.parent[at];
             match way {
                 Use::Hoard => self.hoard.push(vec![1; 1 << 16]),
@@ -212,7 +207,6 @@ struct Diver {
 #[reversible]
 impl Diver {
     fn dive(&mut self, left: usize) {
-        poll();
         if left > 0 {
             self.dive(left - 1);
             self.count += 1;
