@@ -74,7 +74,9 @@ fn cgroup_room(
 }
 
 fn shortage(more: usize) -> ErrorKind {
-    ErrorKind::OutOfMemory { needed: os::resident_memory().unwrap_or(0).saturating_add(more), limit: None }
+    // What has been allocated and not yet touched is needed too.
+    let os::Footprint { resident, mapped: [_, data] } = os::footprint().unwrap_or_default();
+    ErrorKind::OutOfMemory { needed: resident.max(data).saturating_add(more), limit: None }
 }
 
 /// Fails if the program cannot grow by so many bytes.
