@@ -56,7 +56,7 @@ fn main() -> ExitCode {
                  --warm-up must reach that, and --end lie well beyond it"
             ));
         } else if is_off {
-            summary.warn(format!("noise has moved the loss rate by over 5%: raise --end or --switches"));
+            summary.warn("noise has moved the loss rate by over 5%: raise --end or --switches");
         }
         Ok(())
     })
