@@ -18,8 +18,6 @@ mod random_models;
 mod ranks;
 mod scratch;
 mod script;
-#[cfg(unix)]
-mod signals;
 mod speculation;
 mod stats;
 mod stopping;

@@ -4,6 +4,7 @@
 
 mod digest;
 mod limits;
+mod signals;
 mod stuck;
 
 use crate::script::script;

@@ -1,25 +1,22 @@
-//! Signals to a program that runs simulations. They concern the whole program, so each test starts itself again.
+//! Signals to a program that runs simulations.
 
 #![allow(unsafe_code)]
 
+use super::{case, child};
 use crate::script::{Scripted, script};
 use libc::{SIG_DFL, SIG_IGN, SIGINT, SIGTERM, SIGUSR1, c_int, sighandler_t};
 use reverse_runtime::{Ending, Simulation};
 use std::os::unix::process::ExitStatusExt;
-use std::process::Command;
 use std::time::Duration;
 
 /// Runs `program` as the calling test in a program of its own, which must end by the signal `fate`, or else pass.
 fn by_itself(fate: Option<c_int>, program: impl FnOnce()) {
-    const CHILD: &str = "REVERSE_TEST_CHILD";
-    if std::env::var_os(CHILD).is_some() {
+    if case().is_some() {
         // A shell starts a job in the background with SIGINT ignored.
         set_handler(SIGINT, SIG_DFL);
         return program();
     }
-    let mut command = Command::new(std::env::current_exe().unwrap());
-    let output =
-        command.env(CHILD, "1").args([std::thread::current().name().unwrap(), "--exact"]).output().unwrap();
+    let output = child("", "signals", &[]).output().unwrap();
     let text = String::from_utf8_lossy(&output.stdout);
     assert!(output.status.signal() == fate && text.contains("1 passed") == fate.is_none(), "{output:?}");
 }
