@@ -168,6 +168,18 @@ fn a_model_of_long_events_goes_on_speculating() {
     assert!(outcome.statistics.speculative_events >= 6, "{:?}", outcome.statistics);
 }
 
+#[test]
+fn a_handler_that_catches_its_abandonment_is_undone() {
+    let model = crate::script::script(1, |count: &mut u64, event: Option<&bool>, ctx| match event {
+        None => (1..5).for_each(|time| ctx.send(0, time.into(), time == 3)),
+        Some(true) => *count += catch_unwind(toil).unwrap_or(1000),
+        Some(false) => *count += 1,
+    });
+    let outcome = model.mode(Mode::Optimistic).threads(1).run().unwrap();
+    assert_eq!(outcome.states[0].0, 4);
+    assert!(outcome.statistics.rolled_back_events > 0);
+}
+
 #[derive(Debug)]
 struct ByHand(u64);
 
