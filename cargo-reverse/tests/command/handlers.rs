@@ -1,8 +1,12 @@
 //! Handlers that are both compiled into the tests and read by `explain`. No list grows beyond `LONGEST`.
 
+use bitvec::prelude::*;
+use indexmap::map::Entry;
+use indexmap::{IndexMap, IndexSet};
 use reverse_runtime::{Clcg4, PriorityQueue, reversible};
+use smallvec::SmallVec;
 use std::collections::{BTreeMap, BTreeSet, HashMap, VecDeque};
-use std::num::Wrapping;
+use std::num::{NonZero, Wrapping};
 
 pub const LONGEST: usize = 12;
 const PORTS: usize = 2 * 3;
@@ -63,6 +67,7 @@ pub struct State {
     meter: meter::Meter,
     source: Source,
     spare: Option<u16>,
+    id: Id,
 }
 
 #[derive(Debug)]
@@ -97,6 +102,12 @@ mod meter {
 
         pub fn push(&mut self, level: u16) {
             self.peak ^= level;
+        }
+
+        pub fn raise(&mut self, level: u16) -> bool {
+            let is_higher = level > self.peak;
+            self.peak = level;
+            is_higher
         }
     }
 
@@ -264,6 +275,139 @@ impl State {
     #[reversible(snapshot(self.list))]
     pub fn snapshot(&mut self, _: &Event) {
         self.list.iter_mut().for_each(|size| *size = 0);
+    }
+}
+
+#[derive(Clone, Copy, Debug, Default)]
+struct Id(u8);
+
+impl Id {
+    /// Named like a method that changes a `Meter`.
+    fn raise(&self, by: u8) -> u8 {
+        self.0 + by
+    }
+}
+
+impl From<Id> for u32 {
+    fn from(id: Id) -> Self {
+        id.0.into()
+    }
+}
+
+#[reversible]
+impl State {
+    pub fn used_results(&mut self, event: &Event) {
+        let level = self.id.raise(1);
+        if self.meter.raise(event.size as u16) {
+            self.small = level;
+        }
+    }
+
+    pub fn shared_index(&mut self, event: &Event) {
+        let port = &mut self.ports[event.a.min(Self::LINKS - 1)];
+        port.sent += 1;
+        if event.b > 5 {
+            return;
+        }
+        for _ in 0..3 {
+            port.level += 1.0;
+        }
+    }
+
+    pub fn conversions(&mut self, event: &Event) {
+        self.count += u32::from(self.small) + u32::from(event.a > 5);
+        self.count += u32::from(self.id);
+    }
+
+    pub fn boxed_log(&mut self, event: &Event) {
+        self.list.resize(event.a, 9);
+        self.list.retain(|_| {
+            self.small = 0;
+            false
+        });
+    }
+
+    pub fn only_the_box(&mut self, event: &Event) {
+        self.table.entry(event.b as u8).or_insert_with(|| {
+            self.count += 1;
+            self.count
+        });
+    }
+}
+
+#[reversible]
+pub fn out_of_sight(sum: &mut u64, step: &NonZero<u64>) {
+    *sum += u64::from(*step);
+}
+
+#[reversible]
+pub fn foreign_limit(sum: &mut u8, _: &()) {
+    for _ in 0..u128::BITS {
+        *sum += 1;
+        if *sum > 0 {
+            break;
+        }
+    }
+}
+
+/// The containers of other crates. Their `Debug` forms would show addresses.
+#[derive(Default)]
+pub struct Tables {
+    flows: IndexMap<u8, u16>,
+    seen: IndexSet<u16>,
+    path: SmallVec<[u16; 2]>,
+    acked: BitVec,
+}
+
+impl std::fmt::Debug for Tables {
+    fn fmt(&self, f: &mut std::fmt::Formatter) -> std::fmt::Result {
+        write!(f, "{:?} {:?} {:?} {}", self.flows, self.seen, self.path, self.acked)
+    }
+}
+
+#[reversible]
+impl Tables {
+    pub fn index_map(&mut self, event: &Event) {
+        self.flows.insert(event.a as u8, 1);
+        let index = event.b.min(self.flows.len() - 1);
+        self.flows[index] += 1;
+        if event.size == 0 {
+            self.flows.shift_remove(&(event.b as u8));
+        }
+    }
+
+    pub fn index_map_lends(&mut self, event: &Event) {
+        match self.flows.entry(event.a.min(LONGEST) as u8) {
+            Entry::Occupied(entry) if event.size == 0 => _ = entry.swap_remove(),
+            Entry::Occupied(_) => {}
+            Entry::Vacant(entry) => _ = entry.insert(1),
+        }
+        for (_, load) in &mut self.flows {
+            *load = 2;
+        }
+        for load in self.flows.values_mut() {
+            *load += 1;
+        }
+    }
+
+    pub fn index_set(&mut self, event: &Event) {
+        self.seen.insert(event.a as u16);
+        self.seen.swap_remove(&(event.b as u16));
+    }
+
+    pub fn small_vec(&mut self, event: &Event) {
+        self.path.resize(event.a, 0);
+        self.path.insert_from_slice(0, &[1]);
+        self.path.remove(event.a);
+    }
+
+    pub fn bits(&mut self, event: &Event) {
+        self.acked.push(false);
+        let index = event.a.min(self.acked.len() - 1);
+        self.acked.set(index, true);
+        if self.acked.len() == LONGEST {
+            self.acked.clear();
+        }
     }
 }
 

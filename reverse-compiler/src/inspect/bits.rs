@@ -83,7 +83,9 @@ impl Bits {
 
     /// The bits of `Tape::push_count` for a number up to this one.
     pub(super) fn as_count(&self) -> Self {
-        self.logarithm("count", "2⌊lg(n + 1)⌋ + 1", |n| 2 * (u128::from(n) + 1).ilog2() + 1)
+        self.logarithm("count", "2⌊lg(n + 1)⌋ + 1", |n| {
+            if n < u32::MAX.into() { 2 * (n + 1).ilog2() + 1 } else { 97 }
+        })
     }
 
     /// The bits of `Tape::push_choice` for a number up to this one.

@@ -3,10 +3,12 @@
 //! The tutorial's formulas add along a sequence, take the dearest arm of a choice and multiply a loop's
 //! body by its passes. On the flow graph that is a longest path, which covers early exits too.
 
+use super::advice;
 use super::bits::{Bits, Dependence};
 use super::calls::Caller;
 use super::changes::Charge;
 use super::report::{Explanation, Rule, Step};
+use super::types::Ty;
 use crate::ir::{Change, Copied, Count, Effect, Flow, LoopId, Moment, PointId};
 use proc_macro2::Span;
 use std::collections::HashSet;
@@ -16,6 +18,9 @@ const COSTLY_BITS: u64 = 64;
 
 /// As in the runtime: a count with a higher bound is logged as one with none.
 const WIDEST_COUNT: u64 = 1024;
+
+/// The tape holds a pointer to the log that a call kept aside.
+const BOX: u64 = 64;
 
 struct Repeats {
     passes: Bits,
@@ -37,8 +42,8 @@ impl Caller<'_> {
         let mut charges = Vec::new();
         for point in flow.live_points() {
             let charge = match &flow.points[point].moment {
-                Moment::Effect { before, .. } if self.typed.setting.program.only_reads(plan, point) => {
-                    logged[point] = logged[flow.real(*before)].clone();
+                Moment::Effect { before, .. } if self.typed.only_reads(point) => {
+                    logged[point] = logged[flow.real(*before)].clone() + self.read(point);
                     None
                 }
                 Moment::Effect { before, effect } => {
@@ -66,7 +71,7 @@ impl Caller<'_> {
         let steps = charges.into_iter().map(|(point, charge)| {
             let around = flow.loops_around(point).filter(|&id| repeated[id].contains(&point));
             let in_all = around.fold(charge.bits.clone(), |bits, id| &bits * &loops[id].passes);
-            let costly = charge.costly.clone().or_else(|| stands_out(&in_all, &bound));
+            let costly = charge.costly.clone().or_else(|| stands_out(&charge.bits, &in_all, &bound));
             let span = match flow.points[point].moment {
                 Moment::Pass(id) => flow.loops[id].span,
                 _ => flow.points[point].span,
@@ -100,21 +105,27 @@ impl Caller<'_> {
         }
     }
 
+    /// A method that is out of sight may be annotated after all.
+    fn read(&self, point: PointId) -> Bits {
+        match self.typed.left_open(point) {
+            Some((place, name)) if matches!(self.typed.place(place).peeled(), Ty::Unknown(_)) => {
+                Bits::default().assuming(format!("`{}.{name}` only reads", self.typed.name(place)))
+            }
+            _ => Bits::default(),
+        }
+    }
+
     fn effect(&self, point: PointId, effect: &Effect) -> Charge {
         let typed = self.typed;
         let charge = match &effect.change {
             Change::Overwrite { place, copied } => {
                 let is_here =
                     |copy: &&Copied| *copied && copy.span.start() == self.flow().points[point].span.start();
-                let warning = typed
-                    .plan
-                    .body
-                    .copies
-                    .iter()
-                    .find(is_here)
-                    .map(|copy| copy.warning(&typed.plan.function.signature));
-                let charge = typed.overwrite(place, *copied);
-                Charge { costly: warning.or(charge.costly), ..charge }
+                match typed.plan.body.copies.iter().find(is_here) {
+                    Some(copy) => typed
+                        .copies(std::slice::from_ref(place), &copy.warning(&typed.plan.function.signature)),
+                    None => typed.overwrite(place, *copied),
+                }
             }
             Change::Update { place, operator, operand } => {
                 typed.update(place, operator, typed.plan.computes(point, operator, operand.as_ref()))
@@ -127,6 +138,13 @@ impl Caller<'_> {
                 typed.standard(place, &name).unwrap_or_else(|| self.own_standard(place, &name))
             }
             Change::Call(call) => self.call(point, call),
+        };
+        let charge = if typed.plan.body.asides.contains_key(&point) {
+            let why = format!("{}, in a box, since its closure changes state", charge.why);
+            let costly = Some("the box allocates, and bits do not count what is in it".to_owned());
+            Charge { bits: BOX.into(), why, costly, advice: advice::CLOSURE, ..charge }
+        } else {
+            charge
         };
         typed.route(charge, &typed.plan.routes[&point], point)
     }
@@ -147,9 +165,7 @@ impl Caller<'_> {
             };
         Charge {
             rule: if ways == 2 { Rule::SimpleChoice } else { Rule::CompoundChoice },
-            bits,
-            why,
-            costly: None,
+            ..Charge::saving(bits, why, advice::CHOICE)
         }
     }
 
@@ -172,19 +188,20 @@ impl Caller<'_> {
             }
         };
         let at_most = passes.number().map_or_else(String::new, |passes| format!(", at most {passes}"));
-        let variable = |bits, why| Charge { rule: Rule::VariableIterations, bits, why, costly: None };
+        let variable =
+            |bits, why| Charge { rule: Rule::VariableIterations, ..Charge::saving(bits, why, advice::COUNT) };
         let counted = format!("logs the number of passes{at_most}");
         let count = match written.count {
             _ if plan.loops[id].fixed => Charge {
                 rule: Rule::FixedIterations,
                 ..Charge::free(format!("the inverse computes the number of passes{at_most}"))
             },
-            Count::Unbounded
-                if plan.loops[id].within.is_some()
-                    && passes.number().is_some_and(|most| most < WIDEST_COUNT) =>
-            {
-                variable(passes.as_choice(), counted)
-            }
+            Count::Unbounded if plan.loops[id].within.is_some() => match passes.number() {
+                Some(..WIDEST_COUNT) => variable(passes.as_choice(), counted),
+                Some(_) => variable(passes.as_count(), counted),
+                // The width follows from the constants, however few the passes are.
+                None => variable(passes.as_count() + u64::from(WIDEST_COUNT.ilog2()), counted),
+            },
             Count::Unbounded => variable(passes.as_count(), counted),
             Count::AtMost(most) => {
                 // A loop that breaks its promise logs more even if its passes log nothing.
@@ -233,15 +250,18 @@ fn within_whole_passes(flow: &Flow, id: LoopId) -> HashSet<PointId> {
     points
 }
 
-/// Why a step that logs `in_all` over a whole call deserves a look.
-fn stands_out(in_all: &Bits, bound: &Bits) -> Option<String> {
-    if in_all.unknowns().iter().any(|unknown| unknown.on == Dependence::Data) {
-        return Some(format!("it grows with the data: {in_all} bits in a call"));
-    }
-    let bits = in_all.constant();
-    (bits >= COSTLY_BITS && bits >= bound.constant() / 4).then(|| format!("up to {in_all} bits in a call"))
+/// Why a step that logs `each` time, and `in_all` over a whole call, deserves a look. Its note has said `each`.
+fn stands_out(each: &Bits, in_all: &Bits, bound: &Bits) -> Option<String> {
+    let grows = in_all.unknowns().iter().any(|unknown| unknown.on == Dependence::Data);
+    let is_large = in_all.constant() >= COSTLY_BITS.max(bound.constant() / 4);
+    (grows || is_large).then(|| match grows {
+        _ if !each.terms().eq(in_all.terms()) => format!("the passes add up to {in_all} bits"),
+        true => "it grows with the data".to_owned(),
+        false => "it is a large part of the bound".to_owned(),
+    })
 }
 
-fn step(span: Span, Charge { rule, bits, why, costly }: Charge) -> Step {
+fn step(span: Span, Charge { rule, bits, why, costly, advice }: Charge) -> Step {
+    let costly = costly.map(|reason| if advice.is_empty() { reason } else { format!("{reason}; {advice}") });
     Step { line: span.start().line, column: span.start().column + 1, rule, bits, why, costly }
 }

@@ -1,5 +1,6 @@
 //! Following a call to the function that it means, in any block of the program.
 
+use super::advice;
 use super::bits::{Bits, Dependence};
 use super::changes::Charge;
 use super::places::Typed;
@@ -50,8 +51,22 @@ impl Caller<'_> {
             {
                 let positions = Bits::from(lost.iter().filter(|lost| **lost).count() as u64);
                 let bits = &positions * &self.typed.position(place, name != "swap");
-                return Charge::free(format!("`{name}` is undone by moving the elements back"))
-                    .and(bits, "the positions that the inverse cannot compute");
+                return Charge::free(format!("`{name}` is undone by moving the elements back")).and(
+                    bits,
+                    "the positions that the inverse cannot compute",
+                    advice::INDEX,
+                );
+            }
+            Callee::Method(place)
+                if name == "set" && matches!(self.typed.place(place).peeled(), Ty::Library("BitVec", _)) =>
+            {
+                let index =
+                    &Bits::from(u64::from(lost.first() == Some(&true))) * &self.typed.position(place, false);
+                return Charge::saving(1.into(), "`set` logs the old bit".into(), "").and(
+                    index,
+                    "the index, which the inverse cannot compute",
+                    advice::INDEX,
+                );
             }
             Callee::Method(place) => Some(self.typed.place(place)),
             Callee::SharedMethod(receiver) => self.typed.formula(receiver),
@@ -154,7 +169,10 @@ impl Caller<'_> {
                 passed.filter(|(_, lost)| **lost).fold(Bits::default(), |sum, (cost, _)| sum + cost.clone());
             (bits, arguments) = (bits.or(summary.explanation.bound.clone()), arguments.or(saved));
         }
-        Charge { rule: Rule::Call, bits, why, costly: None }
-            .and(arguments, "arguments that its inverse needs and this one cannot compute")
+        Charge { rule: Rule::Call, ..Charge::saving(bits, why, advice::HELPER) }.and(
+            arguments,
+            "arguments that its inverse needs and this one cannot compute",
+            advice::ARGUMENTS,
+        )
     }
 }

@@ -1,5 +1,6 @@
 //! What the methods of the standard containers log. It mirrors `containers` in the runtime.
 
+use super::advice;
 use super::bits::{Bits, Dependence};
 use super::changes::Charge;
 use super::places::Typed;
@@ -18,18 +19,26 @@ impl Typed<'_> {
         let ty = whole.peeled();
         let part = |ty: &Ty| self.size(ty, &format!("{name}[_]"));
         let free = |why: &str| Some(Charge::free(format!("`{method}` {why}")));
-        let saves = |bits: Bits, what: &str| Some(Charge::saving(bits, format!("`{method}` logs {what}")));
+        let saves = |bits: Bits, what: &str| {
+            Some(Charge::saving(bits, format!("`{method}` logs {what}"), advice::ELEMENTS))
+        };
+        let smallest = if matches!(ty, Ty::Library("BitVec", _)) { 1 } else { 8 };
         // Beyond 16 elements the tape holds a box, which is smaller than 17 bytes.
         let run = |element: Bits, more: Bits| {
-            let bits = &length * &element.or(8.into()) + length.as_count() + more;
-            let costly = Some(format!("it saves up to all of `{name}`"));
+            let bits = &length * &element.or(smallest.into()) + length.as_count() + more;
+            let costly = Some(format!("that may be all of `{name}`"));
             Some(Charge {
                 costly,
-                ..Charge::saving(bits, format!("`{method}` logs the elements that it moves or removes"))
+                ..Charge::saving(
+                    bits,
+                    format!("`{method}` logs the elements that it moves or removes"),
+                    advice::IN_PLACE,
+                )
             })
         };
         let (count, position, nothing) = (length.as_count(), length.as_choice(), Bits::default());
         let library = match ty {
+            Ty::Library("SmallVec" | "BitVec", _) => "Vec",
             Ty::Library(library, _) => *library,
             Ty::Array(..) | Ty::Slice(_) => "Vec",
             _ => return None,
@@ -38,6 +47,7 @@ impl Typed<'_> {
         let element = part(ty.element().or(arguments.first()).unwrap_or(&Ty::UNKNOWN));
         let value = || part(arguments.get(1).unwrap_or(&Ty::UNKNOWN));
         let pair = |extra: &[Ty]| part(&Ty::Tuple([&arguments[..arguments.len().min(2)], extra].concat()));
+        let item = || if library == "IndexMap" { pair(&[]) } else { element.clone() };
         let starts = |prefixes: &[&str]| prefixes.iter().any(|prefix| method.starts_with(prefix));
 
         match (library, method) {
@@ -63,6 +73,7 @@ impl Typed<'_> {
             {
                 saves(count, "how much it added")
             }
+            ("Vec", "insert_from_slice") => saves(count.clone() + count, "how much it added, and where"),
             ("Vec" | "VecDeque", "resize" | "resize_with") => run(element, 1.into()),
             ("Vec" | "VecDeque", "drain" | "copy_within") => run(element, count),
             ("Vec", "splice" | "extract_if") => run(element, count.clone() + count),
@@ -85,15 +96,19 @@ impl Typed<'_> {
             ("HashMap" | "BTreeMap", _) if starts(&["remove", "pop"]) => {
                 saves(element + value() + 1, "the key and the value, if they were there")
             }
-            ("HashMap" | "BTreeMap", "entry_or_insert") => {
-                Some(Charge::saving(1.into(), "logs whether the entry is new".into()))
+            ("HashMap" | "BTreeMap" | "IndexMap", "entry_or_insert") => {
+                Some(Charge::saving(1.into(), "logs whether the entry is new".into(), ""))
             }
-            ("HashMap" | "BTreeMap", "entry_insert") => {
-                Some(Charge::saving(value() + 1, "logs the entry's old value, if it had one".into()))
-            }
-            ("HashMap" | "BTreeMap", "entry_remove") => {
-                Some(Charge::saving(element + value(), "logs the entry's key and value".into()))
-            }
+            ("HashMap" | "BTreeMap" | "IndexMap", "entry_insert") => Some(Charge::saving(
+                value() + 1,
+                "logs the entry's old value, if it had one".into(),
+                advice::ELEMENTS,
+            )),
+            ("HashMap" | "BTreeMap", "entry_remove") => Some(Charge::saving(
+                element + value(),
+                "logs the entry's key and value".into(),
+                advice::ELEMENTS,
+            )),
             ("HashMap" | "BTreeMap", "clear" | "drain" | "retain" | "split_off" | "extract_if") => {
                 run(pair(&[]), nothing)
             }
@@ -103,6 +118,29 @@ impl Typed<'_> {
             }
             ("HashSet" | "BTreeSet", "clear" | "drain" | "retain" | "split_off" | "extend") => {
                 run(element, nothing)
+            }
+
+            ("IndexMap", "insert" | "insert_full") => {
+                saves(value() + position + 1, "the old value and its index, if there was one")
+            }
+            ("IndexMap", "entry_remove") => {
+                let why = "logs the entry's key, value and index".into();
+                Some(Charge::saving(element + value() + count + 1, why, advice::ELEMENTS))
+            }
+            ("IndexSet", "insert" | "insert_full") => saves(1.into(), "whether the member is new"),
+            ("IndexSet", "extend") => saves(count, "how much it added"),
+            ("IndexSet", "retain") => run(element, &length * &count),
+            ("IndexMap" | "IndexSet", "reverse") => free("is its own inverse"),
+            ("IndexMap" | "IndexSet", "swap_indices" | "move_index") => {
+                saves(position.clone() + position, "the two indices")
+            }
+            ("IndexMap" | "IndexSet", "pop") => saves(item() + 1, "the last item, if there was one"),
+            ("IndexMap" | "IndexSet", _) if starts(&["swap_", "shift_"]) => {
+                saves(item() + position + 1, "the item and its index, if it was there")
+            }
+            ("IndexMap" | "IndexSet", "drain") => run(item(), count),
+            ("IndexMap" | "IndexSet", _) if starts(&["truncate", "clear", "sort", "retain"]) => {
+                run(item(), nothing)
             }
 
             ("PriorityQueue", "push") => saves(HEAP_LEVELS.into(), "how many levels the entry rose"),

@@ -3,17 +3,17 @@
 use super::bits::Bits;
 use super::changes::Charge;
 use super::places::Typed;
+use super::program::takes_mut_self;
 use super::scopes::{segments, text};
 use super::types::{Setting, Ty};
 use crate::analyse::Failures;
 use crate::ir::cause::HIDDEN_CODE;
-use crate::ir::{Change, Claim, Place, Projection, Reader};
-use crate::signature::takes_mutable_reference;
+use crate::ir::{Call, Callee, Change, Claim, Place, PointId, Projection, Reader};
 use proc_macro2::Span;
 use syn::{ImplItem, ItemImpl};
 
 impl Typed<'_> {
-    fn impls_of(&self, ty: &Ty) -> impl Iterator<Item = &ItemImpl> {
+    fn impls_of<'s>(&'s self, ty: &Ty) -> impl Iterator<Item = &'s ItemImpl> + use<'s> {
         let (program, wanted) =
             (self.setting.program, if let Ty::Own(id, _) = ty.peeled() { Some(*id) } else { None });
         let is_for_it = move |(module, written): &&(_, ItemImpl)| matches!(Setting::new(program, *module).within(written).self_type(), Ty::Own(id, _) if Some(*id) == wanted);
@@ -25,13 +25,36 @@ impl Typed<'_> {
         traits.any(|of| of == name)
     }
 
+    /// The methods of this name that the source has for the type of a place.
+    fn own_methods(&self, place: &Place, method: &str) -> Vec<&syn::Signature> {
+        let ty = self.place(place);
+        let functions = self.impls_of(&ty).flat_map(|written| &written.items).filter_map(|item| match item {
+            ImplItem::Fn(function) if text(&function.sig.ident) == method => Some(&function.sig),
+            _ => None,
+        });
+        functions.filter(|signature| signature.receiver().is_some()).collect()
+    }
+
     /// Whether the source shows that a call of this method on the place borrows it mutably.
     fn is_changed_by(&self, place: &Place, method: &str) -> bool {
-        let ty = self.place(place);
-        let mut functions = self.impls_of(&ty).flat_map(|written| &written.items);
-        functions.any(|item| {
-            matches!(item, ImplItem::Fn(function) if text(&function.sig.ident) == method
-                && function.sig.receiver().is_some() && takes_mutable_reference(&function.sig))
+        self.own_methods(place, method).into_iter().any(takes_mut_self)
+    }
+
+    /// The receiver and the method of a call that is followed only if its callee is annotated.
+    pub fn left_open(&self, point: PointId) -> Option<(&Place, String)> {
+        match &self.plan.body.flow.effect(point).filter(|_| self.plan.body.perhaps.contains(&point))?.change {
+            Change::Call(Call { callee: Callee::Method(place), name, .. }) => Some((place, text(name))),
+            _ => None,
+        }
+    }
+
+    /// Whether an effect is such a call, and is not followed as far as the source shows.
+    pub fn only_reads(&self, point: PointId) -> bool {
+        self.left_open(point).is_some_and(|(place, name)| {
+            let may_change = self.is_changed_by(place, &name) || self.own_methods(place, &name).is_empty();
+            !(self.plan.routes.contains_key(&point)
+                && may_change
+                && self.setting.program.has_changing_method(&name))
         })
     }
 
@@ -51,16 +74,18 @@ impl Typed<'_> {
         receiver.is_none_or(is_copied).then(|| {
             let warning =
                 Claim::HasInverse(Vec::new()).warning(places.iter(), None, &self.plan.function.signature);
-            self.copies(&places, warning).and(u64::from(receiver.is_some()).into(), "that it did")
+            self.copies(&places, &warning).and(u64::from(receiver.is_some()).into(), "that it did", "")
         })
     }
 
-    fn copies(&self, places: &[Place], warning: String) -> Charge {
+    /// `warning` is the compiler's, of which the step needs only the reason and the remedy.
+    pub fn copies(&self, places: &[Place], warning: &str) -> Charge {
         let bits = places.iter().fold(Bits::default(), |sum, place| sum + self.overwrite(place, true).bits);
         let names: Vec<_> = places.iter().map(|place| format!("`{}`", self.name(place))).collect();
+        let reason = warning.split_once(", since ").map_or(warning, |(_, reason)| reason);
         Charge {
-            costly: Some(warning),
-            ..Charge::saving(bits, format!("saves a copy of {}", names.join(" and ")))
+            costly: Some(reason.to_owned()),
+            ..Charge::saving(bits, format!("saves a copy of {}", names.join(" and ")), "")
         }
     }
 
@@ -69,11 +94,9 @@ impl Typed<'_> {
         let (body, signature) = (self.plan.body, &self.plan.function.signature);
         let reads = body.guesses.iter().filter(|guess| match &guess.claim {
             Claim::Reads(places, Reader::Method(name)) => self.is_changed_by(&places[0], &text(name)),
-            Claim::Reads(places, Reader::Perhaps(point))
-                if let Some(Change::Call(call)) = body.flow.effect(*point).map(|effect| &effect.change) =>
-            {
-                self.setting.program.only_reads(self.plan, *point)
-                    && self.is_changed_by(&places[0], &text(&call.name))
+            Claim::Reads(_, Reader::Perhaps(point)) => {
+                self.only_reads(*point)
+                    && self.left_open(*point).is_some_and(|(place, name)| self.is_changed_by(place, &name))
             }
             _ => false,
         });
@@ -88,7 +111,7 @@ impl Typed<'_> {
             let copied: Vec<_> = failures.copied(&claim, &failure).cloned().collect();
             let warning =
                 claim.warning(copied.iter(), failure.runs_as_written.then_some(&signature.name), signature);
-            Some((span, self.copies(&copied, warning)))
+            Some((span, self.copies(&copied, &warning)))
         });
         charges.collect()
     }

@@ -3,6 +3,7 @@
 //! Unlike the attribute, this sees whole crates, so it can look up the types of fields and follow calls.
 //! Whatever it cannot settle stays an [`Unknown`] in the bound. Spans must come from parsing text.
 
+mod advice;
 mod bits;
 mod bound;
 mod calls;
@@ -197,12 +198,12 @@ impl<'a> Explainer<'a> {
         path.reverse();
         path.extend(owner.into_iter().chain([name.clone()]));
         let setting = setting.with_generics(&written.signature.generics, &[]);
-        self.members.push(Member { id, name, is_free: at.around.is_none(), setting });
+        self.members.push(Member { id, name, is_free: at.around.is_none(), setting: setting.clone() });
 
         let body = written.body.as_ref().filter(|_| plan.function.role == Role::Reversible)?;
         let declares_trait = matches!(at.around, Some(Item::Trait(_)));
-        let only_read =
-            plan.body.perhaps.iter().copied().filter(|&point| self.program.only_reads(plan, point)).collect();
+        let typed = Typed { plan, setting };
+        let only_read = plan.body.perhaps.iter().copied().filter(|&point| typed.only_reads(point)).collect();
         let folded = crate::emit::Setting {
             only_read,
             tape: quote!(Tape),

@@ -1,11 +1,11 @@
 //! The types and names of a function's places, and how often its loops can run.
 
 use super::bits::{Bits, Dependence};
-use super::scopes::text;
+use super::scopes::{segments, text};
 use super::types::{Setting, Ty, arithmetic, natural, spelling};
 use crate::analyse::Plan;
 use crate::ir::{Base, Formula, LoopId, Place, Projection, Term};
-use syn::{Ident, Member, Pat, RangeLimits, UnOp};
+use syn::{BinOp, Ident, Member, Pat, RangeLimits, UnOp};
 
 /// A function, with what is known of its types.
 pub struct Typed<'a> {
@@ -45,10 +45,12 @@ impl Typed<'_> {
         let lent = |parts: [Ty; 2]| Ty::Tuple(parts.map(|part| Ty::Lent(Box::new(part))).into());
         match projection {
             Projection::Field(member) => self.field(ty, None, &member_text(member)),
-            Projection::Deref if matches!(ty, Ty::Library("Vec", _)) => slice(),
+            Projection::Deref if matches!(ty, Ty::Library("Vec" | "SmallVec", _)) => slice(),
             Projection::Deref => ty.pointee().cloned(),
-            Projection::Index(_) => ty.element().cloned(),
             Projection::Slice(..) => slice(),
+            Projection::Part { .. } if let Ty::Library("IndexMap", _) = ty.peeled() => {
+                ty.key_and_value().map(|(key, value)| lent([key.clone(), value.clone()]))
+            }
             Projection::Part { method, .. } => match method.to_string().trim_end_matches("__lend") {
                 "content" | "first_mut" | "last_mut" | "front_mut" | "back_mut" => ty.element().cloned(),
                 "as_mut_slice" | "make_contiguous" => slice(),
@@ -58,7 +60,7 @@ impl Typed<'_> {
                 _ => None,
             },
             Projection::Content { .. } => ty.pointee().or(ty.element()).cloned(),
-            Projection::Element { .. } => {
+            Projection::Index(_) | Projection::Element { .. } => {
                 ty.element().or(ty.key_and_value().map(|(_, value)| value)).cloned()
             }
             Projection::EntryKey(_) => Some(ty.clone()),
@@ -224,10 +226,33 @@ impl Typed<'_> {
         match formula.inlined() {
             Term::Parameter(index) => Some(self.parameter(*index)),
             Term::Read { place, .. } => Some(self.place(place)),
-            Term::Typed(_, ty) => Some(self.setting.ty(ty)),
+            Term::Typed(_, ty) | Term::Cast(_, ty) => Some(self.setting.ty(ty)),
+            Term::Converted(_, function, _) => {
+                self.setting.applied(&segments(&function.path)[..1], Vec::new())
+            }
+            Term::Bound { source, matched, name } => {
+                self.binding(&self.formula(source)?, &matched.pattern, name)
+            }
+            Term::Index(list, _) => self.formula(list)?.element().cloned(),
+            Term::Binary(
+                _,
+                BinOp::Eq(_) | BinOp::Ne(_) | BinOp::Lt(_) | BinOp::Le(_) | BinOp::Gt(_) | BinOp::Ge(_),
+                _,
+            ) => Some(Ty::Bool),
+            Term::Binary(_, _, right) if matches!(self.formula(right), Some(Ty::Own(..))) => None,
+            Term::Binary(left, ..) | Term::Unary(UnOp::Not(_) | UnOp::Neg(_), left) => {
+                self.formula(left).filter(Ty::is_primitive)
+            }
+            Term::Item(id) => match self.plan.body.flow.loops[*id].items.as_ref()?.inlined() {
+                Term::Range(start, _, end) => start.iter().chain(end).find_map(|limit| self.formula(limit)),
+                _ => None,
+            },
             Term::Field(base, member) => self.field(&self.formula(base)?, None, &member_text(member)),
             Term::Borrow(value) => Some(Ty::Reference(Box::new(self.formula(value)?))),
-            Term::Unary(UnOp::Deref(_), value) => self.formula(value)?.pointee().cloned(),
+            // A binding may be a reference to what `binding` gives.
+            Term::Unary(UnOp::Deref(_), value) => self
+                .formula(value)
+                .and_then(|ty| if ty.is_primitive() { Some(ty) } else { ty.pointee().cloned() }),
             _ => None,
         }
     }

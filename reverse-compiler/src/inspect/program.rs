@@ -2,9 +2,6 @@
 
 use super::scopes::{Meaning, ModuleId, Namespace, Scopes, segments, text};
 use super::types::{Setting, Ty};
-use crate::analyse::Plan;
-use crate::ir::{Change, PointId};
-use crate::signature::takes_mutable_reference;
 use proc_macro2::TokenStream;
 use quote::ToTokens;
 use std::cell::OnceCell;
@@ -76,19 +73,15 @@ impl Program {
             || self.runtime_names.iter().any(|own| own == name)
     }
 
-    /// Whether an effect is a call that was left open, and is not followed as far as names show.
-    pub(super) fn only_reads(&self, plan: &Plan, point: PointId) -> bool {
+    /// Whether some annotated method of this name takes `&mut self`.
+    pub(super) fn has_changing_method(&self, name: &str) -> bool {
         let changing = self.changing_methods.get_or_init(|| {
             let mut methods = ChangingMethods::default();
             let items = self.sites.iter().filter_map(|site| syn::parse2(site.item.clone()).ok());
             items.for_each(|item| methods.visit_item(&item));
             methods.0
         });
-        let Some(Change::Call(call)) = plan.body.flow.effect(point).map(|effect| &effect.change) else {
-            return false;
-        };
-        plan.body.perhaps.contains(&point)
-            && !(plan.routes.contains_key(&point) && changing.contains(&text(&call.name)))
+        changing.contains(name)
     }
 
     /// Whether an operator on an integer may be the user's own, which is not computed back.
@@ -106,13 +99,17 @@ impl Program {
     }
 }
 
+pub(super) fn takes_mut_self(signature: &syn::Signature) -> bool {
+    let receiver = signature.receiver().to_token_stream().to_string();
+    receiver.split_once('&').is_some_and(|(_, borrowed)| borrowed.split(' ').any(|word| word == "mut"))
+}
+
 #[derive(Default)]
 struct ChangingMethods(HashSet<String>);
 
 impl Visit<'_> for ChangingMethods {
     fn visit_signature(&mut self, signature: &syn::Signature) {
-        let changes = signature.receiver().is_some() && takes_mutable_reference(signature);
-        self.0.extend(changes.then(|| text(&signature.ident)));
+        self.0.extend(takes_mut_self(signature).then(|| text(&signature.ident)));
     }
 }
 

@@ -59,7 +59,7 @@ pub struct Step {
     pub bits: Bits,
     /// What is logged, and why.
     pub why: String,
-    /// Why it stands out, if it does.
+    /// Why it stands out, if it does, and what to write instead.
     pub costly: Option<String>,
 }
 

@@ -14,8 +14,9 @@ const PRELUDE: &[&str] = &["Box", "Option", "Result", "String", "Vec"];
 /// The names that a `*` import from outside the program is taken to bring, with the end of its path.
 #[rustfmt::skip]
 const GLOBBED: &[(&str, &[&str])] = &[
+    ("bitvec::prelude", &["BitArray", "BitVec"]),
     ("collections", &["BTreeMap", "BTreeSet", "HashMap", "HashSet", "VecDeque"]),
-    ("reverse_runtime", &["Clcg4", "PriorityQueue", "reversible"]),
+    ("reverse_runtime", &["Clcg4", "PriorityQueue", "Shared", "reversible"]),
     ("rng_reversible", &["Clcg4"]),
 ];
 
@@ -195,7 +196,8 @@ impl Scopes {
                     }
                     Some(Meaning::External(path))
                         if GLOBBED.iter().any(|(from, names)| {
-                            path.ends_with(&[from.to_string()]) && names.contains(&name)
+                            path.ends_with(&Vec::from_iter(from.split("::").map(str::to_owned)))
+                                && names.contains(&name)
                         }) =>
                     {
                         found.push(Meaning::External([path, vec![name.to_owned()]].concat()));

@@ -27,7 +27,7 @@ pub enum Ty {
     Reference(Box<Ty>),
     /// A reference that only carries a place from an iterator to its variable.
     Lent(Box<Ty>),
-    /// A type of the standard library or of the runtime.
+    /// A type of the standard library, of the runtime, or of a crate that the runtime has a feature for.
     Library(&'static str, Vec<Ty>),
     /// A struct or an enum of the program.
     Own(ItemId, Vec<Ty>),
@@ -46,6 +46,10 @@ const STANDARD: &[&str] = &[
 impl Ty {
     pub const UNKNOWN: Self = Self::Unknown(None);
 
+    pub fn is_primitive(&self) -> bool {
+        matches!(self, Self::Integer(_) | Self::Usize | Self::Float(_) | Self::Bool | Self::Char)
+    }
+
     pub fn pointee(&self) -> Option<&Self> {
         match self {
             Self::Reference(target) | Self::Lent(target) => Some(target),
@@ -63,14 +67,18 @@ impl Ty {
     pub fn element(&self) -> Option<&Self> {
         match self.peeled() {
             Self::Array(element, _) | Self::Slice(element) => Some(element),
-            Self::Library("Vec" | "VecDeque" | "Option", arguments) => arguments.first(),
+            Self::Library("Vec" | "VecDeque" | "SmallVec" | "BitVec" | "Option", arguments) => {
+                arguments.first()
+            }
             _ => None,
         }
     }
 
     pub fn key_and_value(&self) -> Option<(&Self, &Self)> {
         match self.peeled() {
-            Self::Library("HashMap" | "BTreeMap", arguments) => arguments.first().zip(arguments.get(1)),
+            Self::Library("HashMap" | "BTreeMap" | "IndexMap", arguments) => {
+                arguments.first().zip(arguments.get(1))
+            }
             _ => None,
         }
     }
@@ -198,6 +206,16 @@ impl<'a> Setting<'a> {
                     .map(|ty| if ty == Ty::Usize { Ty::Integer(8) } else { ty });
             }
             "std" | "core" | "alloc" => STANDARD,
+            "indexmap" => &["IndexMap", "IndexSet"],
+            "smallvec" if name == "SmallVec" => {
+                return Some(Ty::Library("SmallVec", vec![arguments.first()?.element()?.clone()]));
+            }
+            "bitvec" if matches!(name, "BitVec" | "BitArray") => {
+                return Some(Ty::Library("BitVec", vec![Ty::Bool]));
+            }
+            _ if self.program.is_runtime(root) && name == "Shared" => {
+                return Some(Ty::Library("Arc", arguments));
+            }
             _ if self.program.is_runtime(root) => &["Clcg4", "PriorityQueue"],
             _ => return None,
         };
