@@ -7,7 +7,8 @@ use crate::{highlight, pretty};
 use quote::quote;
 use reverse_compiler::inspect::Function;
 
-const FOLDED: &str = "// What proves the guesses and undoes a panic is left out. `--all` shows it.\n";
+const FOLDED: &str =
+    "// Shortened for reading, without what proves the guesses and undoes a panic. `--all` shows that.\n";
 
 #[derive(clap::Args)]
 pub struct Arguments {

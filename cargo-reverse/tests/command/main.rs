@@ -3,6 +3,7 @@
 mod book;
 mod bounds;
 mod handlers;
+mod listing;
 mod new;
 mod output;
 mod placement;

@@ -5,37 +5,28 @@ use std::process::Stdio;
 
 const HANDLERS: &str = include_str!("handlers.rs");
 
-/// Formatting changes only white space and optional punctuation.
-fn words(code: &str) -> String {
-    Vec::from_iter(
-        code.split(|char: char| !char.is_alphanumeric() && char != '_').filter(|word| !word.is_empty()),
-    )
-    .join(" ")
-}
-
 #[test]
-fn expand_shows_the_code_that_is_compiled() {
-    let item = "impl S { fn f(&mut self, n: u8) { for i in 0..n { if self.a > i { self.a -= i; self.b.pop(); } } } }";
-    let folder = Folder::with("expand", &[("a.rs", &format!("#[reversible] {item}"))]);
-    let compiled = words(&reverse_compiler::expand(Default::default(), item.parse().unwrap()).to_string());
-    let shown = folder.run("expand a.rs");
-    let functions: Vec<_> = shown.split("fn ").skip(1).collect();
-    assert!(
-        functions.len() == 2
-            && functions[0].starts_with("f_forward")
-            && functions[1].starts_with("f_reverse")
-    );
-    // What stands in for a wrong guess is left out, and the rest comes in the same order.
-    for (function, next) in functions.into_iter().zip(["fn f_reverse", "fn f__unwind"]) {
-        let shown = words(function);
-        let start = compiled.find(&format!("fn {}", shown.split(' ').next().unwrap())).unwrap();
-        let mut rest = compiled[start..compiled.find(next).unwrap()].split(' ');
-        assert!(shown.split(' ').all(|word| rest.any(|own| own.eq_ignore_ascii_case(word))), "{shown}");
+fn expand_says_what_it_leaves_out_and_can_show_it() {
+    let folder =
+        Folder::with("expand", &[("a.rs", "#[reversible] impl S { fn f(&mut self) { self.a -= 1; } }")]);
+    for command in ["expand a.rs", "explain --html a.rs"] {
+        let shown = folder.run(command);
+        assert!(shown.contains("--all") && !shown.contains("f__unwind"), "{shown}");
     }
     assert_has(
         &folder.run("expand a.rs --all"),
         &["fn f(", "fn f_forward(", "fn f__unwind(", "fn f__proof("],
     );
+}
+
+#[test]
+fn expand_joins_lines_but_not_those_of_a_literal() {
+    let text = "\"f(\n    a,\n)\n.b\"";
+    let source = format!(
+        "#[reversible] fn f(s: &mut S) {{ s.a = P {{ x: 1, y: 2 }}; s.b = {text}; s.m.add(s.a.x()); }}"
+    );
+    let shown = Folder::with("joins", &[("a.rs", &source)]).run("expand a.rs");
+    assert_has(&shown, &["(&mut s.a, P { x: 1, y: 2 }, tape);", text, "add__call(", "add__undo(_, tape)"]);
 }
 
 #[test]
@@ -62,16 +53,20 @@ fn a_closed_pipe_is_quiet() {
 
 #[test]
 fn the_page_links_lines_and_keeps_source_as_text() {
-    let source = "#[reversible]\nfn f(s: &mut S) {\n    // </code><img src=x>\n    s.text = \"</script><b>&amp;\";\n    s.list.push(1);\n}";
+    let source = "#[reversible]\nfn f(s: &mut S) {\n    // </code><img src=x>\n    s.text = \"</script><b>&amp;\";\n    s.list.push(1);\n    let row = &mut s.rows[0];\n    row.pop();\n}";
     let page = Folder::with("page", &[("<i>.rs", source)]).run("explain --html <i>.rs");
     assert_has(
         &page,
         &["&lt;/code&gt;&lt;img src=x&gt;", "&lt;/script&gt;&lt;b&gt;&amp;amp;", "&lt;i&gt;.rs"],
     );
     assert!(!page.contains("<img") && !page.contains("<i>") && page.matches("</script>").count() == 1);
-    for (code, origin) in
-        [("apply::assign", 4), ("undo::restore", 4), ("push__forward", 5), ("push__reverse", 5)]
-    {
+    for (code, origin) in [
+        ("apply::assign", 4),
+        ("undo::restore", 4),
+        ("push__forward", 5),
+        ("push__reverse", 5),
+        ("pop__reverse", 7),
+    ] {
         assert_has(
             page.lines().find(|line| line.contains(code)).unwrap(),
             &[&format!("data-line=\"{origin}\"")],

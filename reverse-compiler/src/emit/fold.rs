@@ -1,17 +1,15 @@
-//! The forms as `cargo reverse` shows them: without what only a panic needs, and with each alias found once.
+//! The forms as `cargo reverse` shows them: without what only a panic needs, and with the user's aliases.
 
 use super::Emitter;
 use super::place::{Path, Writer};
 use crate::ir::{Action, Hole, LoopId, Place, PointId, Projection};
-use crate::lower::bindings;
-use crate::names::mentions;
 use proc_macro2::TokenStream;
 use quote::{ToTokens, quote};
 use std::collections::BTreeSet;
 use std::rc::Rc;
 use syn::parse::Parser;
-use syn::visit_mut::{self, VisitMut};
-use syn::{Block, Ident, Local, Stmt};
+use syn::visit_mut::VisitMut;
+use syn::{Block, Ident};
 
 impl Emitter<'_> {
     /// The points that a landing tells apart by the step number.
@@ -54,7 +52,7 @@ impl Emitter<'_> {
         quote!(#step #(let mut #counters = 0;)* #run)
     }
 
-    /// The body of an inverse with the user's names, and without the `let`s that are in force already.
+    /// The body of an inverse with the user's names.
     pub(super) fn tidied(&self, code: TokenStream) -> TokenStream {
         let Ok(stmts) = Block::parse_within.parse2(code.clone()) else { return code };
         let renamed =
@@ -63,50 +61,22 @@ impl Emitter<'_> {
                 last => Some((last.variable()?, alias)),
             });
         let mut block = Block { brace_token: Default::default(), stmts };
-        Tidy { renamed: renamed.collect(), tape: &self.plan.body.variables.tape, in_force: Vec::new() }
-            .visit_block_mut(&mut block);
+        Aliases(renamed.collect()).visit_block_mut(&mut block);
         block.stmts.iter().map(ToTokens::to_token_stream).collect()
     }
 }
 
-struct Tidy<'a> {
-    renamed: Vec<(&'a Ident, &'a Ident)>,
-    tape: &'a Ident,
-    in_force: Vec<Local>,
-}
+/// Each generated name with the user's.
+struct Aliases<'a>(Vec<(&'a Ident, &'a Ident)>);
 
-impl Tidy<'_> {
-    fn is_new(&mut self, local: &Local) -> bool {
-        let spelling = local.to_token_stream().to_string();
-        if self.in_force.iter().any(|earlier| earlier.to_token_stream().to_string() == spelling) {
-            return false;
-        }
-        let names = bindings(&local.pat);
-        self.in_force
-            .retain(|earlier| !mentions(earlier, |word| names.iter().any(|name| name.ident == *word)));
-        let is_fixed = names.iter().all(|name| name.mutability.is_none());
-        self.in_force.extend((is_fixed && !mentions(local, |word| word == self.tape)).then(|| local.clone()));
-        true
-    }
-}
-
-impl VisitMut for Tidy<'_> {
+impl VisitMut for Aliases<'_> {
     fn visit_ident_mut(&mut self, name: &mut Ident) {
-        if let Some((_, alias)) = self.renamed.iter().find(|(generated, _)| *generated == name) {
+        if let Some((_, alias)) = self.0.iter().find(|(generated, _)| *generated == name) {
             *name = Ident::new(&alias.to_string().replace("r#", "r_"), name.span());
         }
     }
 
     fn visit_member_mut(&mut self, _: &mut syn::Member) {}
-
-    fn visit_block_mut(&mut self, block: &mut Block) {
-        let outer = self.in_force.clone();
-        block.stmts.retain_mut(|statement| {
-            visit_mut::visit_stmt_mut(self, statement);
-            !matches!(statement, Stmt::Local(local) if !self.is_new(local))
-        });
-        self.in_force = outer;
-    }
 }
 
 impl Writer<'_> {

@@ -10,6 +10,7 @@ mod calls;
 mod changes;
 mod containers;
 mod copies;
+mod listing;
 mod places;
 mod program;
 mod report;
@@ -214,7 +215,7 @@ impl<'a> Explainer<'a> {
         let forms = assembler.forms(index, outer, folded);
         let [forward, inverse] = [FormKind::Forward, FormKind::Inverse].map(|kind| {
             let forms = forms.iter().filter(|form| form.kind == kind);
-            forms.map(|crate::emit::Form { signature, body, .. }| quote!(#signature { #body })).collect()
+            forms.map(|form| listing::function(form, plan, body)).collect()
         });
         let lines = written.signature.span().start().line..=body.brace_token.span.close().end().line;
         Some(Function { id, path, head, lines, body: body.brace_token.span.open().start(), forward, inverse })
