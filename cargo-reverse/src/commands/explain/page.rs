@@ -11,6 +11,8 @@ pub fn render(all: &[Explained]) -> Result<String> {
     let mut body = String::from(
         "<p>Point at a line to see its counterparts, or click it to keep them marked. \
          A line without a note logs nothing.</p>\n\
+         <p>The forward form and the inverse are shortened for reading, without what proves the guesses and undoes \
+         a panic. <code>cargo reverse expand --all</code> shows that.</p>\n\
          <table>\n<tr><th>Function<th>Source<th>Most logged by a call<th>Costly lines\n",
     );
     for (id, explained) in all.iter().enumerate() {
@@ -76,12 +78,27 @@ fn line(origin: Option<usize>, code: &str) -> String {
     let link = origin.map(|number| format!(" data-line=\"{number}\" tabindex=\"0\"")).unwrap_or_default();
     // Apart from the rest, so that a line which wraps stays indented.
     let (indent, code) = code.split_at(code.len() - code.trim_start().len());
+    let code = breakable(code);
     format!("<div class=\"line\"{link}><code class=\"indent\">{indent}</code><code>{code}</code></div>\n")
+}
+
+/// Lets a line wrap after a bracket and before a field or method, so that no name need be split.
+fn breakable(code: &str) -> String {
+    let mut parts = code.split('.');
+    let first = parts.next().unwrap_or_default().to_owned();
+    let dotted = parts.fold(first, |text, part| {
+        let is_member = part.starts_with(char::is_alphabetic) && !text.ends_with('.');
+        text + if is_member { "<wbr>." } else { "." } + part
+    });
+    dotted.replace('(', "(<wbr>").replace("(<wbr>)", "()")
 }
 
 fn note(step: &Step) -> String {
     let class = if step.bits.number() == Some(0) { "free" } else { "logs" };
-    let costly = step.costly.as_ref().map(|why| format!(" <strong>Costly: {}</strong>", prose(why)));
+    let costly = step
+        .costly
+        .as_ref()
+        .map(|why| format!(" <span class=\"costly\"><b>Costly:</b> {}.</span>", prose(why)));
     format!(
         "<div class=\"note {class}\" data-line=\"{}\"><b><abbr title=\"{}\">{}</abbr>, {}:</b> {}.{}</div>\n",
         step.line,
