@@ -8,11 +8,11 @@ use crate::conditional::gates;
 use crate::emit::{Emitter, Form, FormKind, Setting, fallbacks};
 use crate::grouping::restored;
 use crate::link::{linked_impl, trait_macro};
-use crate::names::{Names, Runtime};
+use crate::names::{Names, Runtime, mentions};
 use crate::polling::{may_recurse, poll, polled};
 use proc_macro2::{Group, TokenStream, TokenTree};
 use quote::{ToTokens, quote};
-use syn::{Generics, Ident, ImplItem, Item, ItemImpl, ItemTrait, TraitItem};
+use syn::{Attribute, Generics, Ident, ImplItem, Item, ItemImpl, ItemTrait, TraitItem};
 
 /// A trait's own methods are generated in every `impl` of it, so one without the attribute must not compile.
 const MARKER: &str = "put_the_reversible_attribute_on_this_impl";
@@ -147,9 +147,9 @@ impl Assembler<'_> {
         let visibility = (visible && is_called_from_outside).then_some(&written.visibility);
         // The warnings about copies come from the proof.
         let silence = (form.kind != FormKind::Proof).then(|| quote!(#[allow(warnings, deprecated)]));
-        let allow = allowances();
+        let (allow, accepted) = (allowances(), accepted_warnings(&written.attributes));
         let body = if has_body { quote!({ #prelude #body }) } else { quote!(;) };
-        quote!(#cfgs #docs #hint #allow #silence #visibility #signature #body)
+        quote!(#cfgs #docs #hint #allow #accepted #silence #visibility #signature #body)
     }
 
     fn function(&mut self, id: usize) -> TokenStream {
@@ -220,7 +220,7 @@ impl Assembler<'_> {
         } else {
             inherent_impl(if place == BlockKind::Process { &bounded } else { written }, inherent.collect())
         };
-        let cfgs = gates(&written.attrs);
+        let (cfgs, accepted) = (gates(&written.attrs), accepted_warnings(&written.attrs));
         let (outside, inside) = match place {
             BlockKind::Inherent => (kept.to_token_stream(), inherent),
             BlockKind::Process => {
@@ -260,7 +260,7 @@ impl Assembler<'_> {
         let import = if tape == "Tape" { quote!(#tape) } else { quote!(Tape as #tape) };
         quote! {
             #outside
-            #cfgs #[allow(unused_imports, clippy::wildcard_imports)]
+            #cfgs #accepted #[allow(unused_imports, clippy::wildcard_imports)]
             const _: () = { use #runtime::#import; #prelude #inside };
         }
     }
@@ -314,6 +314,14 @@ pub fn allowances() -> TokenStream {
             clippy::all, clippy::pedantic, clippy::nursery, clippy::restriction
         )]
     }
+}
+
+/// The warnings about copies come from generated code, which the user's `allow` does not cover by itself.
+fn accepted_warnings(attributes: &[Attribute]) -> Option<TokenStream> {
+    let allows = |attribute: &Attribute| {
+        attribute.path().is_ident("allow") && mentions(attribute, |lint| lint == "deprecated")
+    };
+    attributes.iter().any(allows).then(|| quote!(#[allow(deprecated)]))
 }
 
 /// A method of a trait is as visible as the trait.

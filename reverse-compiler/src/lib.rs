@@ -38,7 +38,7 @@ use assemble::Assembler;
 use collect::{Collector, Found};
 use grouping::Originals;
 use names::{Names, Runtime};
-use options::Options;
+use options::{Numbers, Options};
 use proc_macro2::TokenStream;
 use syn::{Error, Item};
 
@@ -51,11 +51,10 @@ pub fn expand(options: TokenStream, item: TokenStream) -> TokenStream {
     let (mut code, errors) = match nesting::check(&item).and_then(|()| syn::parse2(item.clone())) {
         Ok(mut parsed) => {
             let understood = Options::parse(options.clone());
-            if let Ok(understood) = &understood
-                && let Some(condition) = understood.answers.open_question(&parsed)
+            if let Some(question) =
+                understood.as_ref().ok().and_then(|understood| question(understood, &parsed, &options, &item))
             {
-                let runtime = Runtime::new(understood.runtime.as_ref(), &mut Names::default());
-                return conditional::ask(&condition, &runtime.path, &options, &item);
+                return question;
             }
             let warnings = outside::warnings(&options, &mut parsed);
             compile(understood, parsed, Originals::of(&item), |assembler, item, found| {
@@ -66,6 +65,23 @@ pub fn expand(options: TokenStream, item: TokenStream) -> TokenStream {
     };
     code.extend(errors.into_iter().map(Error::into_compile_error));
     code
+}
+
+/// Code that has rustc find out what the compiler must know first, and bring the item back with the answer.
+fn question(
+    understood: &Options,
+    parsed: &Item,
+    options: &TokenStream,
+    item: &TokenStream,
+) -> Option<TokenStream> {
+    let runtime = Runtime::new(understood.runtime.as_ref(), &mut Names::default()).path;
+    match understood.answers.open_question(parsed) {
+        Some(condition) => Some(conditional::ask(&condition, &runtime, options, item)),
+        None if matches!(understood.numbers, Numbers::Unasked) => {
+            link::ask_for_numbers(parsed, &runtime, options, item)
+        }
+        None => None,
+    }
 }
 
 fn compile<T>(

@@ -7,12 +7,12 @@ use crate::block::Role;
 use crate::collect::Written;
 use crate::conditional::gates;
 use crate::names::{mentions, suffixed};
-use crate::signature::{Contents, last_segment};
+use crate::signature::{Contents, is_scalar, last_segment};
 use proc_macro2::{Ident, Span, TokenStream};
 use quote::{ToTokens, format_ident, quote, quote_spanned};
 use std::hash::{DefaultHasher, Hash, Hasher};
 use syn::spanned::Spanned;
-use syn::{FnArg, ImplItem, ItemImpl, ItemTrait, Visibility};
+use syn::{FnArg, ImplItem, Item, ItemImpl, ItemTrait, Type, Visibility};
 
 /// A method as `__unhidden!` takes it.
 fn entry(written: &Written) -> TokenStream {
@@ -33,13 +33,66 @@ fn entries<'a>(functions: impl Iterator<Item = (&'a Written, Role)>) -> TokenStr
         .collect()
 }
 
+/// The hidden option with the parameters that a trait declares as numbers, each by its method and its position.
+pub const NUMBERS: &str = "__numbers";
+
+fn numbers(signature: &syn::Signature) -> impl Iterator<Item = (usize, &Type)> {
+    signature.inputs.iter().enumerate().filter_map(|(at, input)| match input {
+        FnArg::Typed(typed) if is_scalar(&typed.ty) => Some((at, &*typed.ty)),
+        _ => None,
+    })
+}
+
+fn without_arguments(of: &syn::Path) -> syn::Path {
+    let mut path = of.clone();
+    path.segments.iter_mut().for_each(|segment| segment.arguments = syn::PathArguments::None);
+    path
+}
+
+/// An inverse is given a number, but not a `T` that stands for one. Where an `impl` may have either, it goes to the
+/// trait's macro, and comes back under the attribute with the answer.
+pub fn ask_for_numbers(
+    parsed: &Item,
+    runtime: &TokenStream,
+    options: &TokenStream,
+    item: &TokenStream,
+) -> Option<TokenStream> {
+    let Item::Impl(ItemImpl { trait_: Some((of, _)), items, attrs, .. }) = parsed else { return None };
+    let types =
+        items.iter().filter_map(|item| if let ImplItem::Type(ty) = item { Some(&ty.ty) } else { None });
+    let given = quote!(#of #(#types)*);
+    let functions = items
+        .iter()
+        .filter_map(|item| if let ImplItem::Fn(function) = item { Some(&function.sig) } else { None });
+    let mut taken = functions.flat_map(numbers).filter_map(|(_, ty)| last_segment(ty));
+    taken.any(|ty| mentions(&given, |word| *word == ty.ident)).then(|| {
+        let (path, link, cfgs) =
+            (without_arguments(of), Ident::new("__Link", Span::mixed_site()), gates(attrs));
+        quote! {
+            #cfgs #[allow(unused_imports)]
+            const _: () = {
+                use #runtime::__unlinked as #link;
+                { use #path as #link; { #link! { ? { #runtime::reversible } { #options } #item } } }
+            };
+        }
+    })
+}
+
 /// The macro of a trait. It takes the `impl` with the trait's forms, the `impl` without, the `impl`'s type as
 /// `__unhidden!` takes it, and what to add if the trait provides methods.
 pub fn trait_macro<'a>(
     declaration: &ItemTrait,
     functions: impl Iterator<Item = (&'a Written, Role)>,
 ) -> TokenStream {
-    let provided = entries(functions.filter(|(written, _)| written.body.is_some()));
+    let functions = Vec::from_iter(functions);
+    let provided = entries(functions.iter().copied().filter(|(written, _)| written.body.is_some()));
+    let numbers = functions.iter().flat_map(|(Written { signature, .. }, _)| {
+        numbers(signature).map(|(at, _)| {
+            let name = &signature.ident;
+            quote!(#name #at)
+        })
+    });
+    let answer = Ident::new(NUMBERS, Span::call_site());
     // An exported macro lives at the root of its crate, whichever module the trait is in.
     let mut hasher = DefaultHasher::new();
     (format!("{:?}", declaration.ident.span()), declaration.to_token_stream().to_string()).hash(&mut hasher);
@@ -51,6 +104,7 @@ pub fn trait_macro<'a>(
     quote! {
         #cfgs #[doc(hidden)] #[allow(unused_macros, non_local_definitions, edition_2024_expr_fragment_specifier)] #export
         macro_rules! #own {
+            (? {$($attribute:tt)*} {$($options:tt)*} $($item:tt)*) => { #[$($attribute)*(#answer(#(#numbers),*), $($options)*)] $($item)* };
             ({$($linked:tt)*} $unlinked:tt {$($unhidden:tt)*} $ty:tt {$($if_provided:tt)*}) => { $($linked)* #checks };
         }
         #cfgs #[doc(hidden)] #[allow(unused_imports)]
@@ -66,8 +120,7 @@ pub fn linked_impl(
     (link, runtime): (&Ident, &TokenStream),
 ) -> TokenStream {
     let Some((of, _)) = &written.trait_ else { return unlinked };
-    let mut path = of.clone();
-    path.segments.iter_mut().for_each(|segment| segment.arguments = syn::PathArguments::None);
+    let path = without_arguments(of);
     let (generics, own, clause) = (&written.generics, &written.self_ty, &written.generics.where_clause);
     let is_standard = last_segment(own)
         .is_some_and(|last| crate::methods::standard_owner(&last.ident.to_string(), runtime).is_some());
@@ -106,6 +159,7 @@ pub fn linked_impl(
     });
     quote! {
         use #runtime::__unlinked as #link;
+        use #path as _;
         #runtime::__unhidden! { #ty #own_methods }
         {
             use #path as #link;

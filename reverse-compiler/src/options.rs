@@ -1,6 +1,7 @@
 //! What stands between the brackets of `#[reversible(..)]`.
 
 use crate::conditional::{ANSWER, Answers};
+use crate::link::NUMBERS;
 use proc_macro2::{Span, TokenStream};
 use syn::meta::ParseNestedMeta;
 use syn::parse::{Parse, ParseStream, Parser};
@@ -28,6 +29,17 @@ pub struct Options {
     pub allow_outside: bool,
     pub skip: bool,
     pub answers: Answers,
+    pub numbers: Numbers,
+}
+
+/// Which parameters of a trait's `impl` count as numbers.
+#[derive(Clone, Default)]
+pub enum Numbers {
+    #[default]
+    Unasked,
+    AsWritten,
+    /// Each by its method and its position.
+    Declared(Vec<(Ident, usize)>),
 }
 
 impl Options {
@@ -85,6 +97,12 @@ impl Options {
                 syn::parenthesized!(content in meta.input);
                 let (holds, _): (LitBool, Token![,]) = (content.parse()?, content.parse()?);
                 self.answers.0.push((content.parse::<TokenStream>()?.to_string(), holds.value));
+            }
+            NUMBERS if meta.input.peek(Token![,]) => self.numbers = Numbers::AsWritten,
+            NUMBERS => {
+                self.numbers = Numbers::Declared(
+                    list(meta, |input| Ok((input.parse()?, maximum(input)?)))?.into_iter().collect(),
+                )
             }
             "skip" => self.skip = true,
             _ => return Err(meta.error(format!("unknown option; `#[reversible]` takes {KNOWN}"))),

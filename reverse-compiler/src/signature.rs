@@ -2,7 +2,7 @@
 
 use crate::methods;
 use crate::names::{Names, mentions};
-use crate::options::Options;
+use crate::options::{Numbers, Options};
 use proc_macro2::Span;
 use syn::visit::{self, Visit};
 use syn::visit_mut::{self, VisitMut};
@@ -69,7 +69,17 @@ pub struct Signature {
 
 impl Signature {
     pub fn new(written: &syn::Signature, options: &Options, names: &mut Names) -> Self {
-        let parameters = written.inputs.iter().map(|input| parameter(input, options, names)).collect();
+        let mut parameters: Vec<_> =
+            written.inputs.iter().map(|input| parameter(input, options, names)).collect();
+        for (at, parameter) in
+            parameters.iter_mut().enumerate().filter(|(_, parameter)| parameter.kind == Kind::Scalar)
+        {
+            if let Numbers::Declared(declared) = &options.numbers
+                && !declared.contains(&(written.ident.clone(), at))
+            {
+                parameter.kind = Kind::Owned;
+            }
+        }
         let output = match &written.output {
             ReturnType::Type(_, ty) if !matches!(bare(ty), Type::Tuple(unit) if unit.elems.is_empty()) => {
                 Some((**ty).clone())
@@ -284,7 +294,7 @@ fn is_context(ty: &Type) -> bool {
     last_segment(ty).is_some_and(|segment| segment.ident == "Context" && !segment.arguments.is_none())
 }
 
-fn is_scalar(ty: &Type) -> bool {
+pub fn is_scalar(ty: &Type) -> bool {
     last_segment(ty).is_some_and(|segment| {
         is_integer_name(&segment.ident)
             || ["f32", "f64", "bool", "char"].iter().any(|name| segment.ident == name)

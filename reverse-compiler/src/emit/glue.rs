@@ -80,10 +80,11 @@ impl Emitter<'_> {
     }
 
     /// A caller takes a method that only reads for a change if its result is unused, or if its name suggests one.
-    /// Only in the second case must the result come back.
+    /// In the second case the result must come back, which an `impl Trait` cannot under every name.
     fn gives_result(&self) -> bool {
         let function = self.plan.function;
         function.role == Role::Reversible
+            || !function.signature.has_opaque_output()
             || function.signature.is_named_like_standard()
             || self.plan.block.has_reversible(&function.signature.name)
     }

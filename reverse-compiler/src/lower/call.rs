@@ -334,7 +334,11 @@ impl Lowering<'_> {
                 Some(LOCAL_ITEM)
             }
             Some(owner) if methods::has_no_inverse(&owner, &name.to_string()) => Some(NO_INVERSE),
-            _ => (leads && passed[0].place().is_none()).then_some(LOCAL_RECEIVER),
+            _ => {
+                let lends_first = leads
+                    || associated && known.is_none() && syntax::mutably_borrowed(&call.args[0]).is_some();
+                (lends_first && passed[0].place().is_none()).then_some(LOCAL_RECEIVER)
+            }
         };
         if let Some(cause) = cause {
             self.copy_arguments(&mut call.args, passed, cause);
@@ -437,6 +441,9 @@ impl Lowering<'_> {
             (_, Some(_)) => Certainty::Required,
             _ => Certainty::Guessed,
         };
+        if let (Certainty::Guessed, Some(called), Callee::Method(_)) = (certainty, &receiver, &call.callee) {
+            self.prove_one_impl(&call, &called.place);
+        }
         let (name, change) = (call.name.clone(), Change::Call(call));
         let borrowed: Vec<Place> = change.places().into_iter().cloned().collect();
         let of_state = receiver

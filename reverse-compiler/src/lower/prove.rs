@@ -2,8 +2,10 @@
 
 use super::{Lowering, Usage};
 use crate::ir::cause::{OPEN_TYPE, RIVALLED};
-use crate::ir::{Action, Agreement, Cause, Claim, Formula, Guess, Hole, Place, Reader, Witnessed};
-use crate::names::generated_at;
+use crate::ir::{
+    Action, Agreement, Argument, Call, Cause, Claim, Formula, Guess, Hole, Place, Reader, Takes, Witnessed,
+};
+use crate::names::{generated_at, suffixed};
 use crate::syntax;
 use proc_macro2::{Span, TokenStream};
 use quote::{ToTokens, format_ident, quote, quote_spanned};
@@ -77,6 +79,19 @@ impl Lowering<'_> {
         let (never, receiver) = (self.runtime.apply("never!", span), &call.receiver);
         let check = quote_spanned!(generated_at(span)=> #never(#ask(#guess, #name(#(#generics)*): *#type_of(&#receiver).place())););
         self.before_call.push(Action::Prove(check));
+    }
+
+    /// A number whose type the inverse cannot tell must not choose among several `impl`s of a trait. With those, the
+    /// trait's mark is ambiguous.
+    pub(super) fn prove_one_impl(&mut self, call: &Call, receiver: &Expr) {
+        let is_open =
+            |argument: &Argument| matches!(argument, Argument::Value(Some(value)) if value.may_be_open());
+        if call.arguments.iter().any(is_open) {
+            let mark = suffixed(&call.name, "__declared");
+            self.expect(mark.clone(), 0, Takes::Nothing);
+            let asked = syntax::method_call(syntax::borrow_mut(receiver.clone()), mark, []);
+            self.before_effect.push(Action::Try(Box::new(asked)));
+        }
     }
 
     /// A compile error unless a path in a pattern is the standard library's variant.

@@ -25,6 +25,7 @@ pub fn unhidden<Found: Unhidden>(_: Found) {}
 #[doc(hidden)]
 #[macro_export]
 macro_rules! __unlinked {
+    (? {$($attribute:tt)*} {$($options:tt)*} $($item:tt)*) => { #[$($attribute)*(__numbers, $($options)*)] $($item)* };
     ({$($in_trait:tt)*} {$($inherent:tt)*} $($rest:tt)*) => { $($inherent)* };
 }
 
