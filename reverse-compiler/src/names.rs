@@ -2,7 +2,7 @@
 //!
 //! They are hygienic, and also differ in spelling from the user's, so that printed output means the same.
 
-use proc_macro2::{Span, TokenStream, TokenTree};
+use proc_macro2::{Group, Span, TokenStream, TokenTree};
 use quote::{ToTokens, quote, quote_spanned};
 use std::collections::{HashMap, HashSet};
 use syn::Ident;
@@ -151,4 +151,29 @@ pub fn are_of_one_macro(one: Span, other: Span) -> bool {
         printed.strip_prefix('#').and_then(|rest| rest.split(' ').next()).map(str::to_owned)
     };
     expansion(one) == expansion(other)
+}
+
+/// A generated variable as it stands on a line of the user's.
+pub fn placed(name: &Ident, line: Span) -> Ident {
+    let mut placed = name.clone();
+    placed.set_span(name.span().located_at(line));
+    placed
+}
+
+/// Moves bookkeeping to a line of the user's, so that a debugger does not jump to the attribute for it.
+pub fn on_line(tokens: TokenStream, line: Span) -> TokenStream {
+    let (mut tokens, span) = (tokens.into_iter().peekable(), generated_at(line));
+    let moved = std::iter::from_fn(|| {
+        let mut token = match tokens.next()? {
+            TokenTree::Group(group) => Group::new(group.delimiter(), on_line(group.stream(), line)).into(),
+            // It may be a variable of the user's.
+            TokenTree::Ident(name) if !matches!(tokens.peek(), Some(TokenTree::Group(_))) => {
+                return Some(placed(&name, line).into());
+            }
+            other => other,
+        };
+        token.set_span(span);
+        Some(token)
+    });
+    moved.collect()
 }

@@ -2,7 +2,7 @@
 
 use super::{Emitter, number};
 use crate::ir::{Action, Change, Hole, MacroPart, PointId, SlotId, hole_of};
-use crate::names::generated_at;
+use crate::names::{generated_at, on_line, placed};
 use crate::polling::poll;
 use crate::syntax;
 use proc_macro2::{Span, TokenStream};
@@ -15,6 +15,8 @@ pub(super) struct Filler<'a> {
     pub proving: bool,
     /// The slots that the code declares.
     pub slots: &'a [bool],
+    /// The user's code that was passed last.
+    pub line: Span,
 }
 
 /// A statement, sorted by what it means for the step number.
@@ -22,7 +24,7 @@ enum Line {
     Code(Stmt),
     /// It cannot panic, and does not read the step number.
     Logging(TokenStream),
-    Step(PointId),
+    Step(PointId, Span),
 }
 
 impl Filler<'_> {
@@ -50,6 +52,15 @@ impl Filler<'_> {
         expr
     }
 
+    /// A generated variable on the line at hand.
+    pub(super) fn here(&self, name: &syn::Ident) -> Expr {
+        syntax::name(&placed(name, self.line))
+    }
+
+    fn logging(&self, tokens: TokenStream) -> Line {
+        Line::Logging(on_line(tokens, self.line))
+    }
+
     fn slot(&self, slot: SlotId) -> Option<&syn::Ident> {
         self.slots[slot].then(|| &self.emitter.plan.body.slots[slot])
     }
@@ -66,7 +77,7 @@ impl Filler<'_> {
     }
 
     fn complete(&self, point: PointId, happened: bool) -> [Line; 2] {
-        [Line::Logging(self.emitter.log_effect(point, happened)), Line::Step(point)]
+        [self.logging(self.emitter.log_effect(point, happened)), Line::Step(point, self.line)]
     }
 
     fn fill(&mut self, hole: &Hole) -> Expr {
@@ -126,7 +137,7 @@ impl Filler<'_> {
         let (runtime, span, name) =
             (self.emitter.runtime, plan.body.flow.points[point].span, computed.unwrap_or(operator.saving).0);
         let ([place, value], tape) =
-            (sides.each_ref().map(|side| self.filled(side)), syntax::name(&plan.body.variables.tape));
+            (sides.each_ref().map(|side| self.filled(side)), self.here(&plan.body.variables.tape));
         if computed.is_some() && operator.is_method() {
             let typed = syntax::call(runtime.apply("of", span), [place], span);
             return syntax::method_call(typed, syn::Ident::new(name, generated_at(span)), [value, tape]);
@@ -201,6 +212,18 @@ impl Filler<'_> {
         })
     }
 
+    /// Where a statement of the template stands, unless it is bookkeeping alone.
+    fn line_of(&self, statement: &Stmt) -> Option<Span> {
+        match statement {
+            Stmt::Local(local) => Some(local.let_token.span),
+            Stmt::Expr(expr, _) => match hole_of(expr).map(|hole| &self.emitter.plan.body.holes[hole]) {
+                Some(Hole::Around { value: None, .. }) => None,
+                _ => Some(syntax::span_of(expr)),
+            },
+            _ => None,
+        }
+    }
+
     fn is_followed_by_actions(&self, local: &Local) -> bool {
         let value =
             local.init.as_ref().filter(|init| init.diverge.is_none()).and_then(|init| hole_of(&init.expr));
@@ -242,7 +265,7 @@ impl Filler<'_> {
         }
         if self.emitter.setting.folded {
             lines.retain(|line| match line {
-                Line::Step(point) => self.emitter.records_step(*point),
+                Line::Step(point, _) => self.emitter.records_step(*point),
                 Line::Logging(tokens) => !tokens.is_empty(),
                 Line::Code(_) => true,
             });
@@ -255,8 +278,8 @@ impl Filler<'_> {
         let flow = &plan.body.flow;
         match action {
             Action::Let(name, value) => {
-                let value = self.filled(value);
-                lines.push(verbatim(quote!(let #name = #value;)));
+                let (name, value) = (placed(name, self.line), self.filled(value));
+                lines.push(verbatim(quote_spanned!(generated_at(self.line)=> let #name = #value;)));
             }
             Action::Evaluate(expr) => self.statement(expr, true, lines),
             Action::Prove(check) if self.proving => lines.push(verbatim(check.clone())),
@@ -273,7 +296,7 @@ impl Filler<'_> {
             }
             Action::Choose(slot, way) => lines.extend(self.slot(*slot).map(|slot| {
                 let (way, which) = (runtime.apply("Way", Span::call_site()), number(*way));
-                Line::Logging(quote!(#slot.set(#way(#which));))
+                self.logging(quote!(#slot.set(#way(#which));))
             })),
             Action::CopySlot { from, to } => {
                 lines.extend(
@@ -285,20 +308,22 @@ impl Filler<'_> {
             // The proof needs no bookkeeping, and would only repeat its errors.
             _ if self.proving => {}
             Action::Poll if self.emitter.setting.folded => {}
-            Action::Poll => lines.push(verbatim(poll(&runtime.path))),
+            Action::Poll => lines.push(verbatim(on_line(poll(&runtime.path), self.line))),
             Action::Complete(point) if self.emitter.is_tried(*point) || self.emitter.is_left_open(*point) => {
             }
             Action::Complete(point) => lines.extend(self.complete(*point, true)),
-            Action::Begin(id) if flow.loops[*id].repeats => lines.push(Line::Step(flow.loops[*id].header)),
+            Action::Begin(id) if flow.loops[*id].repeats => {
+                lines.push(Line::Step(flow.loops[*id].header, self.line))
+            }
             Action::Reset(id) if flow.loops[*id].repeats => {
                 let counter = &flow.loops[*id].counter;
-                lines.push(Line::Logging(quote!(#counter = 0;)));
+                lines.push(self.logging(quote!(#counter = 0;)));
             }
             Action::Edge { from, to } => self.edge(from, flow.real(*to), lines),
             Action::Enter(id) | Action::Repeat(id)
                 if flow.loops[*id].repeats && !self.emitter.counts_passes(*id) =>
             {
-                lines.push(Line::Step(flow.loops[*id].header))
+                lines.push(Line::Step(flow.loops[*id].header, self.line))
             }
             Action::Enter(id) | Action::Repeat(id) if flow.loops[*id].repeats => {
                 let counter = &flow.loops[*id].counter;
@@ -307,7 +332,7 @@ impl Filler<'_> {
                 } else {
                     quote!(#counter += 1;)
                 };
-                lines.extend([Line::Logging(count), Line::Step(flow.loops[*id].header)]);
+                lines.extend([self.logging(count), Line::Step(flow.loops[*id].header, self.line)]);
             }
             Action::Enter(_)
             | Action::Repeat(_)
@@ -325,10 +350,10 @@ impl Filler<'_> {
         let from: std::collections::BTreeSet<_> = from.iter().map(|&point| flow.real(point)).collect();
         match Vec::from_iter(from)[..] {
             [only] if only == to => return,
-            [only] => lines.push(Line::Logging(self.emitter.log_edge(only, to))),
-            ref several => lines.push(verbatim(self.emitter.log_landing(several, to))),
+            [only] => lines.push(self.logging(self.emitter.log_edge(only, to))),
+            ref several => lines.push(verbatim(on_line(self.emitter.log_landing(several, to), self.line))),
         }
-        lines.push(Line::Step(to));
+        lines.push(Line::Step(to, self.line));
     }
 
     /// Leaves out each step number that is replaced before anything can read it.
@@ -349,15 +374,10 @@ impl Filler<'_> {
                 }
                 Line::Logging(tokens) if tokens.is_empty() => {}
                 Line::Logging(tokens) => statements.push(tokens_as_statement(tokens)),
-                Line::Step(_) if replaced => {}
-                Line::Step(point) => {
-                    let (left, right) = (
-                        Box::new(syntax::name(step)),
-                        Box::new(Expr::Verbatim(number(point).into_token_stream())),
-                    );
-                    let assign =
-                        syn::ExprAssign { attrs: Vec::new(), left, eq_token: Default::default(), right };
-                    statements.push(syntax::statement(Expr::Assign(assign)));
+                Line::Step(..) if replaced => {}
+                Line::Step(point, line) => {
+                    let point = number(point);
+                    statements.push(tokens_as_statement(on_line(quote!(#step = #point;), line)));
                     replaced = true;
                 }
             }
@@ -370,6 +390,11 @@ impl Filler<'_> {
 impl VisitMut for Filler<'_> {
     fn visit_expr_mut(&mut self, expr: &mut Expr) {
         match hole_of(expr) {
+            None if let Expr::Path(path) = expr
+                && path.path.is_ident(&self.emitter.plan.body.variables.tape) =>
+            {
+                *expr = self.here(&self.emitter.plan.body.variables.tape)
+            }
             Some(hole) => *expr = self.fill(&self.emitter.plan.body.holes[hole]),
             None => visit_mut::visit_expr_mut(self, expr),
         }
@@ -383,6 +408,7 @@ impl VisitMut for Filler<'_> {
     fn visit_block_mut(&mut self, block: &mut Block) {
         let mut lines = Vec::new();
         for mut statement in std::mem::take(&mut block.stmts) {
+            self.line = self.line_of(&statement).unwrap_or(self.line);
             match &statement {
                 Stmt::Expr(expr, semicolon) if hole_of(expr).is_some() => {
                     self.statement(expr, semicolon.is_some(), &mut lines)

@@ -3,15 +3,21 @@
 use super::Emitter;
 use super::forward::Filler;
 use crate::ir::Action;
+use crate::names::generated_at;
 use crate::signature::{Kind, Parameter, replace_lifetime};
 use proc_macro2::{Delimiter, Group, Literal, Span, TokenStream, TokenTree};
-use quote::quote;
+use quote::{quote, quote_spanned};
 use syn::{Ident, Lifetime};
 
 impl Emitter<'_> {
     pub(super) fn forward_body(&self) -> TokenStream {
         let (body, signature) = (self.plan.body, &self.plan.function.signature);
-        let mut filler = Filler { emitter: *self, proving: false, slots: &self.plan.slot_used };
+        let mut filler = Filler {
+            emitter: *self,
+            proving: false,
+            slots: &self.plan.slot_used,
+            line: signature.name.span(),
+        };
         let (slots, statements) = (filler.slot_declarations(), filler.body().stmts);
         let code = quote!(#slots #(#statements)*);
         if !self.has_effects() && !self.asks_proof() {
@@ -77,12 +83,18 @@ impl Emitter<'_> {
     fn attempt(&self, code: TokenStream) -> (TokenStream, TokenStream, Ident) {
         let (signature, variables) = (&self.plan.function.signature, &self.plan.body.variables);
         let (panic, site) = (&variables.panic, Span::call_site());
+        // A debugger sees the lines of generated code only within a closure that is generated the same way.
+        let span = generated_at(self.plan.body.template.brace_token.span.join());
         let (Some((lender, lifetime)), Some(output)) = (&signature.lender, &signature.output) else {
             let (attempt, output) = (
                 self.runtime.apply("attempt", site),
                 signature.output.iter().filter(|_| !signature.has_opaque_output()),
             );
-            return (quote!(#attempt(|| #(-> #output)* { #code })), quote!(#panic), self.receiver_name());
+            return (
+                quote_spanned!(span=> #attempt(|| #(-> #output)* { #code })),
+                quote!(#panic),
+                self.receiver_name(),
+            );
         };
         let (any, mut output, lender) =
             (Lifetime::new("'any_lent", site), output.clone(), &signature.parameters[*lender]);
@@ -94,7 +106,7 @@ impl Emitter<'_> {
         let ([attempt, lending], lender) =
             (["attempt_lending", "Lending"].map(|item| self.runtime.apply(item, site)), &lender.name);
         (
-            quote!(#attempt::<dyn for<#any> #lending<#any, Output = #output>, _>(#lender, |#state| { #code })),
+            quote_spanned!(span=> #attempt::<dyn for<#any> #lending<#any, Output = #output>, _>(#lender, |#state| { #code })),
             quote!((#state, #panic)),
             receiver,
         )
@@ -107,7 +119,7 @@ impl Emitter<'_> {
         let (complete, over) = (self.runtime.undo("COMPLETE", span), self.runtime.apply("over_budget", span));
         let undo = self.call_unwinder(&self.receiver_name(), complete, quote!(&[]), |_| true);
         let (bits, name) = (Literal::u64_unsuffixed(bits), self.plan.function.signature.name.to_string());
-        let fail = quote::quote_spanned!(crate::names::generated_at(span)=> #over(#name, #logged, #bits));
+        let fail = quote_spanned!(generated_at(span)=> #over(#name, #logged, #bits));
         (
             quote!(let #logged = #tape.bits();),
             quote!(let #logged = #tape.bits() - #logged; if #logged > #bits { #undo; #fail }),
@@ -123,7 +135,7 @@ fn rename_self(tokens: TokenStream, name: &Ident) -> TokenStream {
                 if word == "self"
                     && !matches!(tokens.peek(), Some(TokenTree::Punct(colon)) if colon.as_char() == ':') =>
             {
-                TokenTree::Ident(Ident::new(&name.to_string(), crate::names::generated_at(word.span())))
+                TokenTree::Ident(Ident::new(&name.to_string(), generated_at(word.span())))
             }
             // The `self` of a trait or an `impl` in the body is its own.
             TokenTree::Ident(word) if word == "trait" || word == "impl" => {

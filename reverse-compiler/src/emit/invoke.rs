@@ -63,7 +63,7 @@ impl<'a> Filler<'a> {
 
     fn tape_of(&self, call: &Invocation) -> Expr {
         let body = self.emitter.plan.body;
-        syntax::name(call.form.point().map_or(&body.variables.tape, |point| body.tape_of(point)))
+        self.here(call.form.point().map_or(&body.variables.tape, |point| body.tape_of(point)))
     }
 
     /// The call's effect, if it makes copies by itself where it has no generated form.

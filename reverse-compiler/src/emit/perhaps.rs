@@ -122,7 +122,7 @@ impl Filler<'_> {
         let typing = self.watched_call(call, receiver, typed, &changes);
         let reached = self.reached(call, &place);
         let reached = Expr::Verbatim(quote_spanned!(span=> #followed.receiver(#reached)));
-        let generated = self.call(point, Some(reached), lent, syntax::name(&plan.body.variables.tape));
+        let generated = self.call(point, Some(reached), lent, self.here(&plan.body.variables.tape));
         let fallback =
             self.helper(call).and_then(|helper| emitter.helper_fallback(helper, &vec![0; given.len()], true));
         let (complete, passed) = (self.completion(point, true), self.completion(point, false));

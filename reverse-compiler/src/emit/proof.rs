@@ -92,7 +92,7 @@ impl Emitter<'_> {
         let strangers = functions.iter().map(|[function, forms]| quote!(#is_stranger(#function, #forms)));
         let verdict = self.verdict(&checks.guesses, &Vec::from_iter(strangers));
 
-        let mut filler = Filler { emitter: *self, proving: true, slots: &checks.slots };
+        let mut filler = Filler { emitter: *self, proving: true, slots: &checks.slots, line: site };
         let (slots, code, body) = (filler.slot_declarations(), &checks.code, filler.body().stmts);
         let signature = &plan.function.signature;
         let output = signature.output.iter().filter(|_| !signature.has_opaque_output());
