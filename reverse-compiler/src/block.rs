@@ -2,7 +2,7 @@
 
 use crate::options::Options;
 use crate::reading::Reads;
-use crate::signature::Signature;
+use crate::signature::{Kind, Signature};
 use std::collections::HashMap;
 use syn::{Ident, Member};
 
@@ -112,7 +112,14 @@ impl Block {
             let reads = function.reads.as_ref()?;
             fields.extend(reads.fields.iter().cloned());
             for method in &reads.methods {
-                let callee = self.own(function, method)?;
+                let takes_shared = |callee: &usize| {
+                    self.functions[*callee]
+                        .signature
+                        .parameters
+                        .first()
+                        .is_some_and(|first| first.is_receiver() && first.kind == Kind::Shared)
+                };
+                let callee = self.own(function, method).filter(takes_shared)?;
                 reached.extend((!reached.contains(&callee)).then_some(callee));
             }
             next += 1;

@@ -157,13 +157,18 @@ pub fn linked_impl(
             };
         }
     });
+    // The proof of a method that the trait provides cannot see this type.
+    let shared = quote_spanned! {own.span()=>
+        #[allow(warnings, clippy::all, clippy::pedantic, clippy::nursery, clippy::restriction)]
+        const _: () = { fn check #generics (state: &#own) #clause { #runtime::__private::proof::Unproved.shares(state) } };
+    };
     quote! {
         use #runtime::__unlinked as #link;
         use #path as _;
         #runtime::__unhidden! { #ty #own_methods }
         {
             use #path as #link;
-            { #link! { { #linked } { #unlinked } { #runtime::__unhidden } #ty { #(#by_macro)* #(#skipped)* } } }
+            { #link! { { #linked } { #unlinked } { #runtime::__unhidden } #ty { #(#by_macro)* #(#skipped)* #shared } } }
         }
     }
 }

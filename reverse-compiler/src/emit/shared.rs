@@ -35,7 +35,7 @@ impl Checks<'_> {
         let Emitter { plan, runtime, setting } = self.emitter;
         let Base::Parameter(index) = place.base else { return None };
         let (parameter, at) = (&plan.function.signature.parameters[index], place.span);
-        // Behind a trait, state is reached only through methods, whose own proofs look at it.
+        // Behind a trait, state is reached only through methods, and each `impl` answers for its type.
         let is_object = matches!(parameter.pointee().map(bare), Some(Type::TraitObject(_)));
         if is_object || parameter.is_receiver() && setting.declares_trait {
             return None;

@@ -25,7 +25,9 @@ impl Lowering<'_> {
             self.refuse(token, "`async` code cannot be undone; send an event to wait for something");
         }
         let (outer, awaited) = (std::mem::take(&mut self.inside_result), self.awaited.take());
-        let lowered = self.within_frame(Frame::new(target, None, usage), |this| {
+        let mut frame = Frame::new(target, None, usage);
+        frame.moves = closure.capture.is_some();
+        let lowered = self.within_frame(frame, |this| {
             let mut parameter = Some(parameter);
             for pattern in &closure.inputs {
                 this.bind(pattern, &Scrutinee::of(parameter.take().unwrap_or(Shape::OPAQUE), Vec::new()));

@@ -10,7 +10,8 @@ use crate::syntax::{self, bare, take};
 use quote::{ToTokens, quote};
 use std::cell::Cell;
 use std::rc::Rc;
-use syn::{Expr, ExprClosure, Ident, Item, Local, Pat, ReturnType, Stmt, Type, parse_quote};
+use syn::visit::{self, Visit};
+use syn::{Expr, ExprAssign, ExprClosure, Ident, Item, Local, Pat, ReturnType, Stmt, Type, parse_quote};
 
 pub(super) struct LocalClosure {
     written: ExprClosure,
@@ -21,15 +22,20 @@ pub(super) struct LocalClosure {
     uses: Cell<usize>,
 }
 
-/// What decides the meaning of the words in some code: the variables, and how many items are in scope.
-type Meanings = (Vec<Option<usize>>, [usize; 3]);
+/// What decides the meaning of the words in some code: the variables, how many items and macros are in scope, and how
+/// many `move` closures around have taken copies.
+type Meanings = (Vec<Option<usize>>, [usize; 5]);
 
 impl Lowering<'_> {
     fn meanings(&self, closure: &ExprClosure) -> Meanings {
         let mut words = words_in_texts(closure.to_token_stream());
         for_each_word(closure.to_token_stream(), &mut |word| words.push(word.clone()));
         let variables = words.iter().map(|word| self.scopes.find(word)).collect();
-        (variables, [self.imports.len(), self.unnameable.len(), self.declaring_macros])
+        let (macros, moves) = (
+            self.local_macros.clone().into_iter().count(),
+            self.frames.iter().filter(|frame| frame.moves).count(),
+        );
+        (variables, [self.imports.len(), self.unnameable.len(), self.declaring_macros, macros, moves])
     }
 
     /// If the `let` is of such a closure, it gives that and the statement to put in its place.
@@ -51,6 +57,7 @@ impl Lowering<'_> {
         for_each_word(quote!(#(#rest)*), &mut |word| uses += usize::from(*word == name.ident));
         if exits
             || uses == 0
+            || self.may_lose_a_capture(written, &name.ident, rest)
             || written.capture.is_some()
             || written.lifetimes.is_some()
             || written.asyncness.is_some()
@@ -66,6 +73,31 @@ impl Lowering<'_> {
             Rc::new(LocalClosure { written: written.clone(), meanings, witnesses, uses: uses.into() });
         self.declare(&name.ident, Shape::OPAQUE, false, &[]).closure = Some(closure.clone());
         Some((closure, replacement))
+    }
+
+    /// A closure may hold what a variable pointed to or had, and rustc then lets the variable change before a call.
+    fn may_lose_a_capture(&self, closure: &ExprClosure, name: &Ident, rest: &[Stmt]) -> bool {
+        struct Assigns(String, bool);
+        impl Visit<'_> for Assigns {
+            fn visit_expr_assign(&mut self, assign: &ExprAssign) {
+                self.1 |= self.0.contains(&format!("{} ", spelling(&assign.left)));
+                visit::visit_expr_assign(self, assign);
+            }
+        }
+        let last_call = rest.iter().rposition(|statement| mentions(statement, |word| word == name));
+        let (meanwhile, mut assigns) = (
+            &rest[..last_call.map_or(0, |at| at + 1)],
+            Assigns(spelling(closure).replace([')', ']', '}'], " ") + " ", false),
+        );
+        meanwhile.iter().for_each(|statement| assigns.visit_stmt(statement));
+        let is_mutable = |word: &Ident| {
+            self.scopes.find(word).is_some_and(|id| {
+                let parameter = self.function.signature.parameters.get(id);
+                parameter.map_or(self.scopes.variables[id].mutable, |parameter| parameter.mutable)
+            })
+        };
+        let is_captured = |word: &Ident| is_mutable(word) && mentions(closure, |own| own == word);
+        assigns.1 || meanwhile.iter().any(|statement| mentions(statement, is_captured))
     }
 
     pub(super) fn check_only_called(&mut self, closure: &LocalClosure) {

@@ -34,6 +34,8 @@ pub(super) struct Frame {
 
     /// A closure gives a value by `return`.
     pub returns: bool,
+    /// It is a `move` closure.
+    pub moves: bool,
 }
 
 impl Frame {
@@ -48,6 +50,7 @@ impl Frame {
             passes: Vec::new(),
 
             returns: false,
+            moves: false,
         }
     }
 }

@@ -9,6 +9,8 @@ use crate::names::{for_each_word, generated_at, mentions};
 use crate::signature::{Kind, Parameter};
 use proc_macro2::{Delimiter, Group, Spacing, TokenStream, TokenTree};
 use quote::{ToTokens, quote_spanned};
+use syn::ext::IdentExt;
+use syn::parse::Parser;
 use syn::{Expr, ExprMacro, Ident, Macro, Member};
 
 /// A variable that holds state, with the fields that follow it.
@@ -53,7 +55,7 @@ pub(super) fn words_in_texts(tokens: TokenStream) -> Vec<Ident> {
         TokenTree::Literal(text) => {
             let text = text.to_string();
             let words = text.split('{').skip(1).filter_map(|rest| rest.split([':', '}']).next());
-            words.filter_map(|word| syn::parse_str(word).ok()).collect()
+            words.filter_map(|word| Ident::parse_any.parse_str(word).ok()).collect()
         }
         _ => Vec::new(),
     };

@@ -16,6 +16,12 @@ mod boxed_enum_as_mut;
 mod cfg_block_value;
 mod cfg_struct_field;
 #[expect(deprecated)]
+mod closure_called_in_move_closure;
+#[expect(deprecated)]
+mod closure_keeps_moved_value;
+#[expect(deprecated)]
+mod closure_keeps_old_alias;
+#[expect(deprecated)]
 mod closure_returns_alias;
 #[expect(deprecated)]
 mod closure_variable_shadowed;
