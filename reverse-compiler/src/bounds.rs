@@ -1,7 +1,6 @@
 //! The bounds that generic state needs, which go on the generated functions so that users need not write them.
 
 use crate::analyse::Plan;
-use crate::block::Role;
 use crate::names::mentions;
 use crate::signature::Kind;
 use syn::{Generics, ItemImpl, TypeParam, WherePredicate, parse_quote};
@@ -46,8 +45,7 @@ pub fn bounds_of_impl<'a>(
     written: &ItemImpl,
     functions: impl Iterator<Item = &'a Plan<'a>>,
 ) -> Vec<WherePredicate> {
-    let changing: Vec<_> = functions.filter(|plan| plan.function.role == Role::Reversible).collect();
-    let cloning: Vec<_> = changing.iter().copied().filter(|plan| plan.body.clones).collect();
+    let cloning: Vec<_> = functions.filter(|plan| plan.body.clones).collect();
     let generics = &written.generics;
     // Who has written `Sync` has written what is needed.
     let is_open = |param: &&TypeParam| {
@@ -56,7 +54,7 @@ pub fn bounds_of_impl<'a>(
             && !mentions(&param.bounds, is_sync)
             && !mentions(&generics.where_clause, is_sync)
     };
-    let open = generics.type_params().filter(|param| !changing.is_empty() && is_open(param));
+    let open = generics.type_params().filter(is_open);
     open.map(|param| bounds_of(param, generics, &cloning)).collect()
 }
 

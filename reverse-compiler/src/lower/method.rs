@@ -13,6 +13,7 @@ use crate::ir::{Call, Callee, Formula, Lender, Order, Place, Projection};
 use crate::methods;
 use crate::signature::Kind;
 use crate::syntax::{self, bare, take};
+use syn::spanned::Spanned;
 use syn::{Expr, ExprMethodCall, Ident};
 
 /// The receiver of a method, where it is in state.
@@ -208,8 +209,9 @@ impl Lowering<'_> {
             function.role == Role::Reversible && function.signature.parameters[0].kind == Kind::State;
         let fields = if changes { Some(Vec::new()) } else { self.block.fields_read(helper) };
         if let Some((mention, fields)) = receiver.mention.zip(fields) {
-            let used =
-                fields.into_iter().map(|field| (receiver.place.clone().then(Projection::Field(field)), None));
+            let used = fields.into_iter().map(|field| {
+                (Place { span: field.span(), ..receiver.place.clone() }.then(Projection::Field(field)), None)
+            });
             self.body.mentioned.splice(mention..=mention, used);
         }
     }

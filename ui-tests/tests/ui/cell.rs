@@ -8,10 +8,10 @@ struct State {
     last: u32,
 }
 
-#[reversible]
+#[reversible(allow_outside)]
 impl State {
     fn handle(&mut self) {
-        self.last += 1;
+        self.last += self.seen.replace(1);
     }
 }
 

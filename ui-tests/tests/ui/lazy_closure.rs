@@ -10,7 +10,8 @@ struct State {
 #[reversible]
 impl State {
     fn handle(&mut self) {
-        let _ = (0..3).map(|k| self.count += k).count();
+        let later = (0..3).map(|k| self.count += k);
+        later.count();
     }
 }
 

@@ -13,7 +13,7 @@ impl State {
 
     fn by_syntax(&mut self) {
         let mut bump = || self.count += 1;
-        bump();
+        std::iter::repeat_with(&mut bump).next();
     }
 
     #[reversible(snapshot(self.agenda))]

@@ -11,7 +11,7 @@ struct State {
 impl State {
     fn handle(&mut self) {
         let mut bump = || self.count += 1;
-        bump();
+        std::iter::repeat_with(&mut bump).next();
     }
 }
 
