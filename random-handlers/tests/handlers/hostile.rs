@@ -20,9 +20,9 @@ fn no_hostile_handler_goes_wrong() {
 
 #[test]
 fn most_hostile_handlers_hold_one_trick_and_all_productions_occur() {
-    let handlers: Vec<_> = (0..5000).map(Handler::hostile).collect();
+    let handlers: Vec<_> = (0..6500).map(Handler::hostile).collect();
     let holding = |count| handlers.iter().filter(|handler| handler.tricks().len() == count).count();
     assert_eq!(holding(0), 0);
-    assert!(holding(1) > 3500 && holding(2) > 500);
+    assert!(holding(1) > 4500 && holding(2) > 650);
     assert_eq!(crate::unused(handlers.into_iter(), true), [""; 0]);
 }

@@ -33,7 +33,7 @@ impl Filler<'_> {
                 let [type_of, never] =
                     ["type_of", "never!"].map(|item| self.emitter.runtime.apply(item, call.name.span()));
                 let (receiver, marker) = (self.reached(call, place), call.marker());
-                quote!(#never(#type_of(&#receiver.#marker()).is_shared().and(#changes).mark(#is_meant));)
+                quote!(#never(#type_of(&#receiver.#marker()).takes_shared().and(#changes).mark(#is_meant));)
             });
         quote!(#copies #(#missing.and(#changes).mark(#unless_it_reads);)* #passed_over)
     }

@@ -1,5 +1,6 @@
 //! From a [`Plan`] to tokens. Nothing here can fail.
 
+mod actions;
 mod call;
 mod callee;
 mod fallback;

@@ -21,10 +21,10 @@ impl Checks<'_> {
                 _ => (place.enclosing_fields(), None),
             };
             for place in places {
-                if seen.insert((place.name(&plan.function.signature.parameters), helper)) {
-                    if let Some(check) = self.is_sync(&place, helper) {
-                        self.in_scope(check);
-                    }
+                if seen.insert((place.name(&plan.function.signature.parameters), helper))
+                    && let Some(check) = self.is_sync(&place, helper)
+                {
+                    self.in_scope(check);
                 }
             }
         }
@@ -49,7 +49,7 @@ impl Checks<'_> {
         );
         let used = Ident::new("used", generated_at(at));
         Some(
-            quote_spanned!(generated_at(at)=> { #steps let #used = &#place; #type_of(&#whole).is_sync() #(#unless)* .shares(#used); }),
+            quote_spanned!(generated_at(at)=> { #steps let #used = &#place; #type_of(&#whole).shareable() #(#unless)* .shares(#used); }),
         )
     }
 }

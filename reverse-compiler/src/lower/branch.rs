@@ -1,6 +1,6 @@
 //! Choices (rules T0 and T1): `if`, `match`, and the short circuits.
 
-use super::pattern::matches_at_most_once;
+use super::bindings::matches_at_most_once;
 use super::shape::Shape;
 use super::statement::{Lowered, terminate};
 use super::{Lowering, Usage};

@@ -1,6 +1,6 @@
 //! Replacing a call by one of its generated form.
 
-use super::call::Passed;
+use super::arguments::Passed;
 use super::method::Receiver;
 use super::scope::{Touch, clashes};
 use super::{Lowering, Usage};

@@ -1,6 +1,6 @@
 //! Method calls: telling a change from a read without seeing a type.
 
-use super::call::Passed;
+use super::arguments::Passed;
 use super::expr::Operand;
 use super::invoke::{Called, is_repeatable};
 use super::iterate::is_replayable_chain;

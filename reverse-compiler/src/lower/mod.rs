@@ -5,7 +5,9 @@
 //! effect, or a `&mut` is followed as a [`Shape`], or the proof is told that the mention only reads, or the
 //! place is copied.
 
+mod arguments;
 mod assign;
+mod bindings;
 mod branch;
 mod call;
 mod chain;
@@ -24,6 +26,7 @@ mod mem;
 mod mentions;
 mod method;
 mod naming;
+mod order;
 mod pattern;
 mod perhaps;
 mod points;
@@ -35,7 +38,7 @@ mod shape;
 mod statement;
 
 pub use assign::compound_operator;
-pub use pattern::bindings;
+pub use bindings::bindings;
 pub use rounds::lower;
 
 use crate::block::{Block, BlockKind, Function};

@@ -1,7 +1,7 @@
 //! Calls whose result is used. Most only read, so such a call goes to a generated form only if rustc finds that its
 //! callee is annotated and takes `&mut self`.
 
-use super::call::Passed;
+use super::arguments::Passed;
 use super::invoke::{BeforeArguments, Called, is_repeatable, wraps_a_closure};
 use super::method::Receiver;
 use super::{Lowering, Usage};

@@ -115,13 +115,13 @@ pub trait State {}
 impl<T: ?Sized + Sync> State for T {}
 
 impl<T: ?Sized + Sync> Witness<T> {
-    pub fn is_sync(self) -> Proved {
+    pub fn shareable(self) -> Proved {
         Proved
     }
 }
 
 pub trait NotSync: Sized {
-    fn is_sync(self) -> Unproved {
+    fn shareable(self) -> Unproved {
         Unproved
     }
 }

@@ -20,13 +20,13 @@ impl Witness<Unrivalled> {
 }
 
 impl Witness<Shared> {
-    pub fn is_shared(self) -> Unproved {
+    pub fn takes_shared(self) -> Unproved {
         Unproved
     }
 }
 
 pub trait Rivalled: Sized {
-    fn is_shared(self) -> Proved {
+    fn takes_shared(self) -> Proved {
         Proved
     }
 
