@@ -134,9 +134,9 @@ fn compare_written<T: Serialize>(value: &T, copy: &T) -> Result<(), String> {
 #[cold]
 fn is_all_written<T: Serialize + Debug>(value: &T) -> bool {
     let mut scanner = Scanner::default();
-    outline(value, &mut |form, name| {
-        let name = name.split('<').next().and_then(|path| path.rsplit(':').next()).unwrap_or(name);
-        *scanner.written.entry(name).or_default().entry(form.fields).or_default() += 1;
+    outline(value, &mut |form, name| match name.split('<').next().and_then(|path| path.rsplit_once("::")) {
+        Some((_, name)) => _ = scanner.tuples.insert(name, form.fields),
+        None => *scanner.written.entry(name).or_default().entry(form.fields).or_default() += 1,
     });
     write!(scanner, "{value:?}").is_ok() && scanner.open.is_empty() && scanner.quote.is_none()
 }
@@ -146,8 +146,12 @@ fn is_all_written<T: Serialize + Debug>(value: &T) -> bool {
 struct Scanner {
     /// By name and number of fields, how many are written and have not been seen yet.
     written: FxHashMap<&'static str, BTreeMap<usize, usize>>,
+    /// The structs that are written as tuples, and their lengths.
+    tuples: FxHashMap<&'static str, usize>,
     /// For each open bracket, the name before it and the commas in it.
     open: Vec<(String, usize)>,
+    /// Whether the last bracket was an opening one.
+    is_innermost: bool,
     word: String,
     /// The last character that was not a space.
     previous: char,
@@ -165,13 +169,18 @@ impl Scanner {
         match letter {
             ' ' => return Ok(()),
             '"' | '\'' => self.quote = Some(letter),
-            '(' | '{' | '[' => self.open.push((mem::take(&mut self.word), 0)),
+            '(' | '{' | '[' => {
+                self.open.push((mem::take(&mut self.word), 0));
+                self.is_innermost = true;
+            }
             ',' => self.open.last_mut().ok_or(fmt::Error)?.1 += 1,
             ')' | '}' | ']' => {
                 let (name, commas) = self.open.pop().ok_or(fmt::Error)?;
                 // `..` stands for what is no part of the value.
                 let fields = commas + usize::from(!matches!(self.previous, '(' | '{' | '.'));
-                if !name.is_empty() && fields > 0 {
+                // With brackets inside, the tuple may be just one field of a transparent struct.
+                let is_tuple = mem::take(&mut self.is_innermost) && self.tuples.get(&*name) == Some(&fields);
+                if !name.is_empty() && fields > 0 && !is_tuple {
                     let mut large_enough =
                         self.written.get_mut(&*name).ok_or(fmt::Error)?.range_mut(fields..);
                     *large_enough.find(|(_, count)| **count > 0).ok_or(fmt::Error)?.1 -= 1;
@@ -241,7 +250,7 @@ mod tests {
     }
 
     /// An audit that has seen enough of `value` to look only at samples.
-    fn used_to(value: &Vec<Sample>) -> Audit {
+    fn used_to<T: Serialize + DeserializeOwned + Debug>(value: &T) -> Audit {
         let mut audit = Audit::default();
         (0..3).for_each(|_| audit.check("event", value, 2 * FIRST_BYTES as usize).unwrap());
         audit
@@ -269,6 +278,32 @@ mod tests {
                 assert!(problem.contains(expected), "{problem}");
             }
         }
+    }
+
+    #[test]
+    fn what_a_transparent_struct_hides_is_found_however_late() {
+        #[derive(Debug, Serialize, Deserialize)]
+        #[serde(transparent)]
+        struct Veil<T> {
+            shown: T,
+            #[serde(skip)]
+            #[allow(dead_code)]
+            lost: u8,
+        }
+
+        fn is_found<T: Serialize + DeserializeOwned + Debug>(value: impl Fn(u8) -> T) -> bool {
+            let mut audit = used_to(&Pair(1, 2));
+            (0..3).for_each(|_| audit.check("event", &value(0), 2 * FIRST_BYTES as usize).unwrap());
+            audit.check("event", &value(2), 1).is_err_and(|problem| problem.contains("lost` is 2"))
+        }
+
+        assert!(is_found(|lost| Veil { shown: 1, lost }));
+        assert!(is_found(|lost| Veil { shown: None::<u8>, lost }));
+        assert!(is_found(|lost| Veil { shown: Pair(1, 2), lost }));
+        assert!(is_found(|lost| Veil { shown: (1, 2), lost }));
+        assert!(is_found(|lost| Veil { shown: [1; 3], lost }));
+        assert!(is_found(|lost| (Veil { shown: 1, lost }, 2)));
+        assert!(used_to(&1).knows(&2));
     }
 
     #[test]

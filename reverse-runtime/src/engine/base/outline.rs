@@ -16,10 +16,17 @@ pub(super) struct Form {
 }
 
 /// Calls `visit` with each form in `value`, and with the name of its struct or variant. It stops where the value's
-/// `Serialize` fails.
+/// `Serialize` fails. There is always one, since what is written as a bare number may still hide a field.
 #[inline]
 pub(super) fn outline<T: Serialize>(value: &T, visit: &mut impl FnMut(Form, &'static str)) {
-    let _ = enter(value, visit);
+    let mut is_bare = true;
+    let _ = enter(value, &mut |form, name| {
+        is_bare = false;
+        visit(form, name);
+    });
+    if is_bare {
+        visit(Form { of: typeid::of::<T>(), variant: 0, fields: usize::MAX }, "");
+    }
 }
 
 #[inline]
@@ -101,9 +108,9 @@ impl<F: FnMut(Form, &'static str)> Serializer for Node<'_, F> {
         self.serialize_seq(length)
     }
 
-    /// A struct may write itself as a tuple, as a complex number does.
+    /// A struct may write itself as a tuple, as a complex number does. The name is then the type's whole path.
     fn serialize_tuple(self, fields: usize) -> Visited<Self> {
-        let name = self.type_name;
+        let name = if self.type_name.starts_with(char::is_alphabetic) { self.type_name } else { "" };
         self.note(name, 0, fields)
     }
 
