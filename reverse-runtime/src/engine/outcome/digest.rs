@@ -67,7 +67,7 @@ impl<P: Process> Outcome<P> {
         let terms = terms.map(|(index, (id, state))| term(id, state, self.streams_of(index), &mut hasher));
         let mut digest = Digest::of_parts(terms);
         if let Some(share) = &self.share {
-            let parts = share.peers.exchange(Topic::Results, digest.map(|own| own.0));
+            let parts = share.peers.exchange(Topic::Digest, digest.map(|own| own.0));
             let parts = parts.unwrap_or_else(|error| panic!("all ranks must ask for this digest: {error}"));
             digest = Digest::of_parts(parts.into_iter());
         }

@@ -134,6 +134,6 @@ impl<P> Outcome<P> {
     {
         let own = self.states.iter().map(result).reduce(&mut combine);
         let Some(share) = &self.share else { return Ok(own) };
-        Ok(share.peers.exchange(Topic::Results, own)?.into_iter().flatten().reduce(combine))
+        Ok(share.peers.exchange(Topic::Reducing, own)?.into_iter().flatten().reduce(combine))
     }
 }

@@ -31,7 +31,9 @@ pub(crate) enum Topic {
     Resuming,
     Ending,
     Recording,
-    Results,
+    Gathering,
+    Reducing,
+    Digest,
     #[cfg(feature = "cli")]
     Report,
     #[cfg(feature = "cli")]
@@ -134,7 +136,7 @@ impl Peers {
             return Err(self.leave(&format!("a result cannot be serialised: {problem}")));
         }
         // Only results are of the model's types.
-        if let Topic::Results = topic {
+        if let Topic::Gathering | Topic::Reducing = topic {
             audit::read_back_written(&value).map_err(|problem| self.leave(&unreadable(problem)))?;
         }
         let all = connection.meet(&mut connection.line(), &bytes)?;
@@ -159,7 +161,7 @@ impl Peers {
         &self,
         own: Vec<(usize, T)>,
     ) -> Result<Vec<T>, Error> {
-        let mut all = Vec::from_iter(self.exchange(Topic::Results, own)?.into_iter().flatten());
+        let mut all = Vec::from_iter(self.exchange(Topic::Gathering, own)?.into_iter().flatten());
         all.sort_by_key(|(process, _)| *process);
         Ok(all.into_iter().map(|(_, result)| result).collect())
     }

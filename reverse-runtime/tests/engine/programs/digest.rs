@@ -2,8 +2,10 @@
 
 use super::{assert_has, case, printed};
 use crate::script::{peak_memory_of, script};
+use reverse_runtime::__private::on_simulated_ranks;
 use std::collections::BTreeMap;
 use std::fmt::{self, Debug};
+use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::time::Duration;
 
 /// Takes this many hundredths of a second to print.
@@ -51,4 +53,21 @@ fn the_digest_of_a_large_state_takes_little_memory() {
     });
     let outcome = model.run().unwrap();
     assert!(peak_memory_of(|| outcome.digest()).1 < 100_000);
+}
+
+#[test]
+fn a_digest_on_one_rank_does_not_pass_for_a_reduce() {
+    if let Some((_, cli)) = case() {
+        on_simulated_ranks(2, 0, || {
+            let outcome =
+                cli.simulate(script(2, |(): &mut (), _: Option<&()>, _| {}).distributable()).unwrap();
+            if outcome.rank == 0 {
+                catch_unwind(AssertUnwindSafe(|| outcome.digest())).unwrap_err();
+            } else {
+                outcome.reduce(|_| 1, u64::max).unwrap_err();
+            }
+        });
+        return;
+    }
+    assert_has(&printed("any", &["--no-digest"]), &["all ranks must ask for this digest", "1 passed"]);
 }

@@ -59,6 +59,19 @@ fn a_rank_that_leaves_early_is_named() {
 }
 
 #[test]
+fn a_gather_does_not_pass_for_a_reduce() {
+    on_simulated_ranks(2, 0, || {
+        let outcome = scenarios::ring(2).output(std::io::sink()).run().unwrap();
+        let error = if outcome.rank == 0 {
+            outcome.gather(|_| ()).err()
+        } else {
+            outcome.reduce(|_| 0_u8, u8::max).err()
+        };
+        assert!(error.unwrap().to_string().contains("out of step"));
+    });
+}
+
+#[test]
 fn ranks_that_swap_two_runs_are_told() {
     for gathers in [false, true] {
         on_simulated_ranks(2, 0, || {
