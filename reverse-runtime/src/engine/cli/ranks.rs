@@ -70,7 +70,8 @@ fn limit_waiting(problem: Option<&str>) -> impl Sized + use<> {
     })
 }
 
-/// Adds up the ranks' memory in `summary`. Returns the first problem that any rank had with its results.
+/// Adds up the ranks' memory and warnings in `summary`. Returns the first problem that any rank had with its
+/// results.
 pub(super) fn compare<P>(
     outcome: &Outcome<P>,
     summary: &mut Summary,
@@ -83,13 +84,19 @@ pub(super) fn compare<P>(
     }
     let results =
         Vec::from_iter(summary.results.iter().map(|(name, value)| (name.clone(), value.to_string())));
-    let all = match share.peers.exchange(Topic::Report, (results, summary.peak_memory)) {
-        Ok(all) => all,
-        Err(error) => return Some(error.to_string()),
-    };
-    summary.peak_memory = all.iter().map(|(_, bytes)| *bytes).sum();
+    let all =
+        match share.peers.exchange(Topic::Report, (results, summary.peak_memory, summary.warnings.clone())) {
+            Ok(all) => all,
+            Err(error) => return Some(error.to_string()),
+        };
+    summary.peak_memory = all.iter().map(|(_, bytes, _)| *bytes).sum();
+    for warning in all.iter().flat_map(|(.., warnings)| warnings) {
+        if !summary.warnings.contains(warning) {
+            summary.warnings.push(warning.clone());
+        }
+    }
     // A result that was computed from one rank's states would look right, and be wrong.
-    let mut pairs = all.iter().flat_map(|(results, _)| results.iter().zip(&all[0].0));
+    let mut pairs = all.iter().flat_map(|(results, ..)| results.iter().zip(&all[0].0));
     let (name, _) = pairs.find(|(theirs, first)| theirs.0 == first.0 && theirs.1 != first.1)?.0;
     summary.results.clear();
     Some(format!(

@@ -12,7 +12,7 @@ use std::fmt::Write;
 #[derive(Debug, Default)]
 pub struct Summary {
     pub(super) results: Vec<(String, Value)>,
-    warnings: Vec<String>,
+    pub(super) warnings: Vec<String>,
     pub(super) peak_memory: Option<usize>,
     digest: Option<Digest>,
     wants_digest: bool,
@@ -43,7 +43,7 @@ impl Summary {
     }
 
     /// Says why a result cannot be trusted. It is printed below the results, and with `--json` it is found in
-    /// the list `warnings`. The exit code stays 0.
+    /// the list `warnings`. The exit code stays 0. Any rank may warn, and what several say is printed once.
     pub fn warn(&mut self, warning: impl std::fmt::Display) -> &mut Self {
         self.warnings.push(warning.to_string());
         self

@@ -82,3 +82,17 @@ fn a_later_panic_hook_costs_no_line_and_still_hears_of_other_panics() {
     let text = printed("hook", &[]);
     assert!(text.contains("1 passed") && text.matches("the host's hook").count() == 1, "{text}");
 }
+
+#[test]
+fn the_warnings_of_all_ranks_are_printed_once() {
+    if let Some((_, cli)) = case() {
+        reverse_runtime::__private::on_simulated_ranks(2, 0, || {
+            cli.run(script(2, |(): &mut (), _: Option<&()>, _| {}).distributable(), |outcome, summary| {
+                summary.warn("all").warn(outcome.rank);
+                Ok(())
+            })
+        });
+        return;
+    }
+    assert_has(&printed("any", &["--json"]), &[r#""warnings":["all","0","1"]"#]);
+}
