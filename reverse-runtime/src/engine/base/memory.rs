@@ -8,6 +8,8 @@ use std::time::{Duration, Instant};
 
 /// Growth by less than this is not worth asking about.
 pub(crate) const STEP: usize = 16 << 20;
+/// The addresses that glibc reserves for a thread's allocations.
+const ARENA: usize = 64 << 20;
 const LOOK_EVERY: Duration = Duration::from_millis(10);
 
 static IGNORES_MACHINE: AtomicBool = AtomicBool::new(false);
@@ -20,15 +22,38 @@ pub(crate) fn ignore_machine() {
 
 /// What is left of a limit, less a margin for the growth between two looks.
 fn left(limit: usize, used: usize) -> usize {
-    limit.saturating_sub(used).saturating_sub((limit / 64).clamp(STEP, 16 * STEP))
+    limit.saturating_sub(used).saturating_sub((limit / 64).clamp(STEP, 16 * STEP).min(limit / 8))
 }
 
 /// The bytes that the program can still take.
 pub fn room() -> usize {
+    let read = |path: &Path| std::fs::read_to_string(path).ok();
     let mapped = os::footprint().unwrap_or_default().mapped;
-    let own =
-        os::memory_rlimits().into_iter().zip(mapped).filter_map(|(limit, used)| Some(left(limit?, used)));
-    own.fold(shared_room(&|path| std::fs::read_to_string(path).ok()), usize::min)
+    own_room(os::memory_rlimits(), mapped, &read).min(shared_room(&read))
+}
+
+/// What `ulimit -v` and `ulimit -d` leave.
+fn own_room(
+    limits: [Option<usize>; 2],
+    [size, data]: [usize; 2],
+    read: &dyn Fn(&Path) -> Option<String>,
+) -> usize {
+    let addresses = limits[0].map(|limit| {
+        // A reservation serves one thread, so it counts as free only as far as no thread can have used up its own.
+        let spare =
+            reserved(&read("/proc/self/maps".as_ref()).unwrap_or_default()).min(ARENA.saturating_sub(data));
+        left(limit, size.saturating_sub(spare))
+    });
+    addresses.into_iter().chain(limits[1].map(|limit| left(limit, data))).fold(usize::MAX, usize::min)
+}
+
+/// The bytes in a map of addresses that are set aside, and not yet in use.
+fn reserved(map: &str) -> usize {
+    let length = |line: &str| {
+        let (start, end) = line.split_once(" ---p 00000000 00:00 ")?.0.split_once('-')?;
+        usize::from_str_radix(end, 16).ok()?.checked_sub(usize::from_str_radix(start, 16).ok()?)
+    };
+    map.lines().filter_map(length).sum()
 }
 
 /// What the machine and the cgroups leave, by the files that `read` gives.
@@ -142,7 +167,8 @@ impl Gauge {
     fn look(&mut self, now: Instant) -> Result<(), ErrorKind> {
         self.due = now + LOOK_EVERY;
         let (present, before) = (os::footprint().unwrap_or_default(), self.asked_at);
-        if present.resident > before.resident + STEP / 2 || present.mapped[1] > before.mapped[1] + STEP / 2 {
+        let step = STEP.min(self.room) / 2;
+        if present.resident > before.resident + step || present.mapped[1] > before.mapped[1] + step {
             (self.asked_at, self.room) = (present, room());
         }
         if self.room == 0 { Err(shortage(0)) } else { Ok(()) }
@@ -152,6 +178,18 @@ impl Gauge {
 #[cfg(test)]
 mod tests {
     use super::*;
+
+    #[test]
+    fn a_small_program_has_room_under_a_small_limit() {
+        let megabytes = |limit: usize, mapped: [usize; 2], map: &str| {
+            own_room([Some(limit << 20), None], mapped.map(|size| size << 20), &|_| Some(map.to_owned()))
+                >> 20
+        };
+        let arena = "10000000-10100000 rw-p 00000000 00:00 0\n10100000-14000000 ---p 00000000 00:00 0\n";
+        assert_eq!(megabytes(32, [20, 14], ""), 32 - 20 - 4);
+        assert_eq!(megabytes(150, [148, 14], arena), 2 + 50 - 16);
+        assert_eq!(megabytes(150, [148, 80], arena), 0);
+    }
 
     #[test]
     fn the_tightest_of_the_machine_and_the_cgroups_counts() {
