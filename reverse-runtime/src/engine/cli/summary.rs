@@ -38,7 +38,7 @@ impl Summary {
         self.wants_digest = wish != DigestWish::Never;
         self.digest = match &outcome.share {
             Some(share) => share.digest,
-            None => Digest::of_parts([outcome.hash_states(wish, seconds)].into_iter()),
+            None => Digest::of_parts([outcome.hash_states(wish, seconds, true)].into_iter()),
         };
     }
 

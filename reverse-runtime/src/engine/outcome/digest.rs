@@ -1,7 +1,7 @@
 //! The digest of a run's result, and how long it may take.
 
-use super::Outcome;
-use crate::engine::base::{lock, os};
+use super::{Ending, Outcome};
+use crate::engine::base::{interrupt, lock, os};
 use crate::engine::config::{DigestWish, cores};
 use crate::engine::model::Process;
 use crate::engine::ranks::Topic;
@@ -57,7 +57,8 @@ impl<P: Process> Outcome<P> {
     /// States are read through their `Debug` form, so compare digests from one build of a model.
     ///
     /// # Panics
-    /// On several ranks, if the standard command line has left the digest out and not all ranks make this call.
+    /// On several ranks, if not all make this call, and the standard command line or a signal has left the
+    /// digest out.
     pub fn digest(&self) -> Digest {
         if let Some(digest) = self.share.as_ref().and_then(|share| share.digest) {
             return digest;
@@ -75,16 +76,28 @@ impl<P: Process> Outcome<P> {
     }
 
     /// This rank's part of the digest, computed on all its threads. States need not be `Sync`, hence `&mut`.
-    pub(crate) fn hash_states(&mut self, wish: DigestWish, run_seconds: f64) -> Option<u64> {
+    pub(crate) fn hash_states(
+        &mut self,
+        wish: DigestWish,
+        run_seconds: f64,
+        is_interruptible: bool,
+    ) -> Option<u64> {
         if wish == DigestWish::Never {
             return None;
         }
         let (began, patience) =
             (Instant::now(), PROMPT.max(Duration::from_secs_f64(SHARE_OF_RUN * run_seconds)));
         let (announced, rank) = (Once::new(), self.rank);
+        // The signal that has ended the run does not ask for more than that.
+        let (heeds_signal, given_up) = (is_interruptible && self.ending != Ending::Interrupted, Once::new());
         let goes_on = || match wish {
             _ if began.elapsed() < patience => true,
             DigestWish::IfPrompt => false,
+            _ if heeds_signal && interrupt::is_requested() => {
+                let note = "note: interrupted, so the digest is left out\n";
+                given_up.call_once(|| _ = (rank == 0).then(|| io::stderr().write_all(note.as_bytes())));
+                false
+            }
             _ => {
                 let note = "note: waiting for the digest, which --no-digest leaves out";
                 announced.call_once(|| {

@@ -88,7 +88,7 @@ impl<P: Process> Run<'_, P> {
             None if ranks == 1 => Ok(None),
             None => {
                 let (wish, seconds) = (self.settings.digest, self.coordinator.statistics.run_seconds);
-                panics::catch(|| outcome.hash_states(wish, seconds))
+                panics::catch(|| outcome.hash_states(wish, seconds, self.settings.is_interruptible))
                     .map_err(|panic| panics::describe(panic).into())
             }
         };

@@ -87,3 +87,27 @@ fn the_last_run_leaves_the_handlers_as_the_program_has_chosen() {
         assert_eq!([SIGINT, SIGTERM].map(|signal| set_handler(signal, SIG_DFL)), [SIG_DFL, SIG_IGN]);
     });
 }
+
+#[test]
+fn a_signal_ends_the_wait_for_a_digest() {
+    #[derive(Clone, Default)]
+    struct Endless;
+
+    impl std::fmt::Debug for Endless {
+        fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+            static SIGNAL: std::sync::Once = std::sync::Once::new();
+            SIGNAL.call_once(|| raise(SIGTERM));
+            for _ in 0..2000 {
+                std::thread::sleep(Duration::from_millis(10));
+                f.write_str(&"0, ".repeat(2000))?;
+            }
+            panic!("the digest went on");
+        }
+    }
+
+    by_itself(None, || {
+        reverse_runtime::__private::on_simulated_ranks(2, 0, || {
+            script(2, |_: &mut Endless, _: Option<&()>, _| {}).distributable().interruptible().run().unwrap();
+        });
+    });
+}
