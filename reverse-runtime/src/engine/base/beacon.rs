@@ -15,11 +15,13 @@ struct Beacon {
     process: AtomicU32,
     /// Tells one event from a later one of the same process and time.
     batches: AtomicU64,
+    /// The time and the process of GVT when the batch began.
+    gvt: (AtomicU64, AtomicU32),
 }
 
 thread_local! {
     static BEACON: Beacon = const {
-        Beacon { time: AtomicU64::new(0), process: AtomicU32::new(NOBODY), batches: AtomicU64::new(0) }
+        Beacon { time: AtomicU64::new(0), process: AtomicU32::new(NOBODY), batches: AtomicU64::new(0), gvt: (AtomicU64::new(0), AtomicU32::new(NOBODY)) }
     };
     /// The clock of the run, while a [`Lookout`] follows this thread.
     static CLOCK: Cell<Option<Clock>> = const { Cell::new(None) };
@@ -39,8 +41,12 @@ pub(crate) fn hide() {
 }
 
 #[inline(always)]
-pub(crate) fn count_batch() {
-    BEACON.with(|beacon| beacon.batches.store(beacon.batches.load(Ordering::Relaxed) + 1, Ordering::Relaxed));
+pub(crate) fn begin_batch(gvt: &Key) {
+    BEACON.with(|beacon| {
+        beacon.batches.store(beacon.batches.load(Ordering::Relaxed) + 1, Ordering::Relaxed);
+        beacon.gvt.0.store(gvt.time, Ordering::Relaxed);
+        beacon.gvt.1.store(gvt.target, Ordering::Relaxed);
+    });
 }
 
 /// An event in its forward form. It prints without allocating.
@@ -50,6 +56,16 @@ pub(crate) struct Sighting {
     time: u64,
     clock: Clock,
     batch: u64,
+    pub lead: Lead,
+}
+
+/// How far an event is ahead of GVT.
+#[derive(Clone, Copy, PartialEq)]
+pub(crate) enum Lead {
+    /// It has the time and the process of GVT.
+    None,
+    Tie,
+    Later,
 }
 
 impl fmt::Display for Sighting {
@@ -67,7 +83,14 @@ impl Beacon {
     fn read(&self, clock: Clock) -> Option<Sighting> {
         let process = self.process.load(Ordering::Relaxed);
         let [time, batch] = [&self.time, &self.batches].map(|part| part.load(Ordering::Relaxed));
-        (process != NOBODY).then_some(Sighting { process, time, clock, batch })
+        let lead = if time > self.gvt.0.load(Ordering::Relaxed) {
+            Lead::Later
+        } else if process == self.gvt.1.load(Ordering::Relaxed) {
+            Lead::None
+        } else {
+            Lead::Tie
+        };
+        (process != NOBODY).then_some(Sighting { process, time, clock, batch, lead })
     }
 }
 

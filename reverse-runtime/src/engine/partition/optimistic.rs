@@ -59,7 +59,7 @@ impl<P: Process> Partition<P> {
                 (limit.min(gvt.next()), 1)
             };
         }
-        beacon::count_batch();
+        beacon::begin_batch(&gvt);
         self.speculate(&limit, batch.min(room), window / 4 + 1);
     }
 

@@ -1,6 +1,6 @@
 //! A thread that notices a speculative event which does not return, in code that cannot be abandoned.
 
-use crate::engine::base::beacon::{ADVICE, Lookout, Sighting};
+use crate::engine::base::beacon::{ADVICE, Lead, Lookout, Sighting};
 use crate::engine::base::{interrupt, os};
 use crate::engine::config::{Mode, Settings};
 use std::io::{self, Write};
@@ -19,6 +19,8 @@ const WARN_AFTER: u32 = 30;
 const WARN_BYTES: usize = 1 << 30;
 /// An interrupted run waits so many ticks for an event, or four times as long as the longest that has returned.
 const GRACE: u32 = 20;
+/// An event at the time of GVT is seldom early, so it gets this many times as long.
+const TIE_FACTOR: u32 = 20;
 
 pub(super) struct Watchdog {
     lookout: Arc<Lookout>,
@@ -78,6 +80,17 @@ struct Suspect {
     resident: usize,
 }
 
+impl Suspect {
+    /// The ticks that count against it. The event at GVT cannot be early, however long it takes.
+    fn overdue(&self) -> Option<u32> {
+        match self.event.lead {
+            Lead::None => None,
+            Lead::Tie => Some(self.ticks / TIE_FACTOR),
+            Lead::Later => Some(self.ticks),
+        }
+    }
+}
+
 impl Suspects {
     fn update(&mut self, sightings: Vec<Sighting>, is_interrupted: bool) {
         let resident = os::resident_memory().unwrap_or(0);
@@ -91,15 +104,16 @@ impl Suspects {
             }
         }
         self.waited += u32::from(is_interrupted);
-        let Some(oldest) = self.events.first() else { return };
+        let overdue = self.events.iter().rev().filter_map(|suspect| Some((suspect, suspect.overdue()?)));
+        let Some((oldest, ticks)) = overdue.max_by_key(|&(_, ticks)| ticks) else { return };
         let (event, seconds) = (oldest.event, (TICK * oldest.ticks).as_secs_f64());
         let report = format_args!("{event}: a speculative event has not returned for {seconds:.1} s");
         let usual = 4 * self.longest;
-        if oldest.ticks.min(self.waited) > GRACE.max(usual) {
+        if ticks.min(self.waited) > GRACE.max(usual) {
             let _ = writeln!(io::stderr(), "error: {report}, so the interrupt cannot wait for it. {ADVICE}");
             std::process::exit(INTERRUPTED.into());
         }
-        let is_suspect = oldest.ticks > WARN_AFTER.max(usual) || resident > oldest.resident + WARN_BYTES;
+        let is_suspect = ticks > WARN_AFTER.max(usual) || resident > oldest.resident + WARN_BYTES;
         if is_suspect && !std::mem::replace(&mut self.has_warned, true) {
             let _ = writeln!(io::stderr(), "warning: {report}. {ADVICE}");
         }

@@ -57,3 +57,27 @@ fn an_endless_event_is_named_and_one_signal_ends_the_run() {
     assert_has(&lines.next().unwrap(), &["error: process 0 at time 3:", "interrupt"]);
     assert_eq!(child.wait().unwrap().code(), Some(130));
 }
+
+#[test]
+fn a_long_event_at_gvt_keeps_its_clean_stop() {
+    if let Some((case, cli)) = case() {
+        let model = script(4, move |(): &mut (), event: Option<&()>, ctx| {
+            if event.is_some() && ctx.now() == 1.0 && ctx.id().to_string() == case {
+                Command::new("sh").args(["-c", &format!("kill {}", std::process::id())]).status().unwrap();
+                std::thread::sleep(Duration::from_millis(3500));
+            }
+            ctx.send(ctx.id(), 1.0, ());
+        });
+        cli.run(model, |_, _| Ok(()));
+        return;
+    }
+    // The first is at GVT, and the last ties with it.
+    let start = |case| {
+        let mut child = child("", case, &["--threads=2", "--no-fallback"]);
+        child.stdout(Stdio::piped()).stderr(Stdio::piped()).spawn().unwrap()
+    };
+    for child in ["0", "3"].map(start) {
+        let text = all_of(&child.wait_with_output().unwrap());
+        assert!(text.contains("cut short by an interrupt") && !text.contains("has not returned"), "{text}");
+    }
+}
