@@ -10,6 +10,8 @@ use std::panic::catch_unwind;
 pub enum Use {
     Loop,
     Recurse,
+    RecurseAfterLoop,
+    Double,
     Read,
     Catch,
     Hoard,
@@ -48,6 +50,30 @@ fn sum(count: u64) -> u64 {
         sum += black_box(term);
     }
     sum
+}
+
+#[reversible]
+fn height(parent: &[usize; 2], at: usize) -> u64 {
+    let frame = [0_u8; 48_000];
+    black_box(&frame);
+    if at == 0 { 0 } else { 1 + height(parent, parent[at]) }
+}
+
+fn doubled(text: &str) -> String {
+    // An abort, since a speculative panic would go unnoticed.
+    if text.len() > 1 << 29 {
+        std::process::abort();
+    }
+    text.repeat(2)
+}
+
+#[reversible]
+fn length(parent: &[usize; 2]) -> u64 {
+    let mut text = String::from("x");
+    while black_box(parent[1]) != 0 {
+        text = doubled(&text);
+    }
+    text.len() as u64
 }
 
 fn root_or_nonsense(parent: &[usize; 2]) -> u64 {
@@ -108,6 +134,8 @@ impl Process for Node {
             Event::Tick => {}
             Event::Link => self.parent[1] = 0,
             Event::Use(Use::Recurse) => self.climb(1),
+            Event::Use(Use::RecurseAfterLoop) => self.steps += sum(1000) + height(&self.parent, 1),
+            Event::Use(Use::Double) => self.steps += length(&self.parent),
             Event::Use(Use::Read) => self.steps += root(&self.parent) as u64,
             Event::Use(Use::Catch) => self.steps += root_or_nonsense(&self.parent),
             Event::Use(Use::Chain) if self.parent[1] != 0 => ctx.send(0, 0.0, Event::Use(Use::Chain)),
@@ -122,9 +150,17 @@ fn nodes(way: Use) -> Simulation<'static, Node> {
 
 #[test]
 fn an_endless_event_is_abandoned_and_runs_when_it_is_safe() {
-    for way in
-        [Use::Loop, Use::Recurse, Use::Read, Use::Catch, Use::Hoard, Use::AroundHandWritten, Use::Chain]
-    {
+    for way in [
+        Use::Loop,
+        Use::Recurse,
+        Use::RecurseAfterLoop,
+        Use::Double,
+        Use::Read,
+        Use::Catch,
+        Use::Hoard,
+        Use::AroundHandWritten,
+        Use::Chain,
+    ] {
         let (expected, text) = crate::script::run_with_output(nodes(way));
         let (found, output) = crate::script::run_with_output(with_stragglers(nodes(way)));
         let found = found.unwrap();
@@ -178,6 +214,17 @@ fn a_handler_that_catches_its_abandonment_is_undone() {
     let outcome = model.mode(Mode::Optimistic).threads(1).run().unwrap();
     assert_eq!(outcome.states[0].0, 4);
     assert!(outcome.statistics.rolled_back_events > 0);
+}
+
+#[test]
+fn a_lock_that_an_abandonment_has_poisoned_is_explained() {
+    static TABLE: std::sync::LazyLock<u64> = std::sync::LazyLock::new(toil);
+    let model = crate::script::script(1, |count: &mut u64, event: Option<&()>, ctx| match event {
+        None => ctx.send(0, 1.0, ()),
+        Some(()) => *count += *TABLE,
+    });
+    let error = model.mode(Mode::Optimistic).threads(1).run().unwrap_err().to_string();
+    assert!(error.contains("poisoned") && error.contains("was abandoned"), "{error}");
 }
 
 #[derive(Debug)]

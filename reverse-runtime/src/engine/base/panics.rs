@@ -59,9 +59,13 @@ pub(crate) fn describe(panic: Panic) -> ErrorKind {
         Ok(shortage) => return *shortage,
         Err(panic) => panic,
     };
-    let message = match panic.downcast::<String>() {
+    let mut message = match panic.downcast::<String>() {
         Ok(message) => *message,
         Err(panic) => panic.downcast_ref::<&str>().unwrap_or(&"a value that is not text").to_string(),
     };
+    if overrun::has_abandoned() && ["PoisonError", "poisoned"].iter().any(|word| message.contains(word)) {
+        message += "; the likely cause is a speculative event that was abandoned within this lock or initialiser, \
+                    so fill it before the run, or take #[reversible] off the functions that run within it";
+    }
     ErrorKind::Panic { message, location: LOCATION.take().unwrap_or_else(|| "an unknown place".to_owned()) }
 }
