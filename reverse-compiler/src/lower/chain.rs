@@ -10,6 +10,7 @@ use super::{Lowering, Usage};
 use crate::ir::cause::{CLOSURE, ESCAPES};
 use crate::ir::{Action, Count, LoopId};
 use crate::methods;
+use crate::polling::{last_closure, long_closure, start_with};
 use crate::syntax::{self, bare};
 use proc_macro2::Span;
 use quote::quote;
@@ -25,6 +26,8 @@ pub(super) enum Awaited {
 /// The closures that the value of a call is made with, or that it is given.
 fn closures<'e>(call: &'e Expr, found: &mut Vec<&'e ExprClosure>) {
     let (receiver, arguments) = match bare(call) {
+        // How many items it takes depends on the types of its sides, which lowering may change.
+        Expr::MethodCall(call) if call.method == "zip" => return,
         Expr::MethodCall(call) => (Some(&*call.receiver), &call.args),
         Expr::Call(call) => (None, &call.args),
         _ => return,
@@ -76,6 +79,20 @@ impl Lowering<'_> {
         usage: Usage,
         lower: fn(&mut Self, &mut Expr, Usage) -> Shape,
     ) -> Shape {
+        let is_long = long_closure(call).is_some();
+        let shape = self.with_changing_closure(call, usage, lower);
+        if is_long && let Some(closure) = last_closure(call) {
+            start_with(syntax::statement(self.actions(vec![Action::Poll]).1), closure);
+        }
+        shape
+    }
+
+    fn with_changing_closure(
+        &mut self,
+        call: &mut Expr,
+        usage: Usage,
+        lower: fn(&mut Self, &mut Expr, Usage) -> Shape,
+    ) -> Shape {
         let mut found = Vec::new();
         if self.reading_closures == 0 && consumes(call) {
             closures(call, &mut found);
@@ -110,9 +127,7 @@ impl Lowering<'_> {
         let (span, first) = (closure.inputs_begin.span, self.next_point());
         let inlined = Inlined { parameter, usage, count: Count::Unbounded, paces: Vec::new() };
         let (id, shape) = self.passes(closure, inlined, span);
-        let begin = syntax::statement(self.actions(vec![Action::Begin(id)]).1);
-        *closure.body =
-            syntax::block_expr(vec![begin, syn::Stmt::Expr(syntax::take(&mut closure.body), None)]);
+        start_with(syntax::statement(self.actions(vec![Action::Begin(id)]).1), closure);
         (self.current, self.reachable) = (first, !self.body.flow.points[first].dead);
         self.awaited = Some(Awaited::Loop { id, progress: self.progress() });
         self.give_up_on(&shape, span, ESCAPES)

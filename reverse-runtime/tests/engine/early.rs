@@ -17,6 +17,10 @@ pub enum Use {
     Hoard,
     Chain,
     AroundHandWritten,
+    Successors,
+    FoldInHandler,
+    RareIndex,
+    RecurseAcrossBlocks,
 }
 
 #[derive(Debug)]
@@ -74,6 +78,33 @@ fn length(parent: &[usize; 2]) -> u64 {
         text = doubled(&text);
     }
     text.len() as u64
+}
+
+#[reversible]
+fn depth(parent: &[usize; 2]) -> u64 {
+    std::iter::successors(Some(1), |&at| (black_box(at) != 0).then(|| parent[at])).count() as u64
+}
+
+/// Wraps below zero while the node is not linked.
+fn span(parent: &[usize; 2]) -> usize {
+    0_usize.wrapping_sub(parent[1])
+}
+
+struct Up<'a>(&'a [usize; 2]);
+struct Over<'a>(&'a [usize; 2]);
+
+#[reversible]
+impl Up<'_> {
+    fn up(&self, at: usize) -> u64 {
+        if at == 0 { 0 } else { 1 + black_box(Over(self.0).over(at)) }
+    }
+}
+
+#[reversible]
+impl Over<'_> {
+    fn over(&self, at: usize) -> u64 {
+        Up(self.0).up(self.0[at])
+    }
 }
 
 fn root_or_nonsense(parent: &[usize; 2]) -> u64 {
@@ -137,6 +168,18 @@ impl Process for Node {
             Event::Use(Use::RecurseAfterLoop) => self.steps += sum(1000) + height(&self.parent, 1),
             Event::Use(Use::Double) => self.steps += length(&self.parent),
             Event::Use(Use::Read) => self.steps += root(&self.parent) as u64,
+            Event::Use(Use::Successors) => self.steps += depth(&self.parent),
+            Event::Use(Use::FoldInHandler) => {
+                self.steps += (0..span(&self.parent)).fold(0, |all, at| all ^ black_box(at)) as u64
+            }
+            Event::Use(Use::RareIndex) => {
+                for at in 0..span(&self.parent) {
+                    if black_box(at) < 2 {
+                        self.steps += self.parent[at] as u64;
+                    }
+                }
+            }
+            Event::Use(Use::RecurseAcrossBlocks) => self.steps += Up(&self.parent).up(1),
             Event::Use(Use::Catch) => self.steps += root_or_nonsense(&self.parent),
             Event::Use(Use::Chain) if self.parent[1] != 0 => ctx.send(0, 0.0, Event::Use(Use::Chain)),
             Event::Use(way) => self.walk(way),
@@ -160,6 +203,10 @@ fn an_endless_event_is_abandoned_and_runs_when_it_is_safe() {
         Use::Hoard,
         Use::AroundHandWritten,
         Use::Chain,
+        Use::Successors,
+        Use::FoldInHandler,
+        Use::RareIndex,
+        Use::RecurseAcrossBlocks,
     ] {
         let (expected, text) = crate::script::run_with_output(nodes(way));
         let (found, output) = crate::script::run_with_output(with_stragglers(nodes(way)));
