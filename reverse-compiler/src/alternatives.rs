@@ -47,9 +47,17 @@ fn factored(or: &PatOr) -> Option<Pat> {
         // Two variables of one spelling may differ, but not among the alternatives of one pattern.
         let mut whole =
             around.pop().filter(|last| around.iter().all(|other| are_spelled_alike(other, last)))?;
+        // Other alternatives would be tried in another order.
+        if has_alternatives(&mut whole) {
+            return None;
+        }
         *parts(&mut whole).swap_remove(at) = parse_quote!((#(#cases)|*));
         Some(whole)
     })
+}
+
+fn has_alternatives(pattern: &mut Pat) -> bool {
+    matches!(pattern, Pat::Or(_)) || parts(pattern).into_iter().any(has_alternatives)
 }
 
 fn are_spelled_alike(one: &Pat, other: &Pat) -> bool {

@@ -5,6 +5,7 @@
 
 use proc_macro2::{Delimiter, TokenStream, TokenTree};
 use quote::{ToTokens, quote};
+use syn::ext::IdentExt;
 use syn::punctuated::Punctuated;
 use syn::visit::{self, Visit};
 use syn::visit_mut::{self, VisitMut};
@@ -19,11 +20,12 @@ pub struct Answers(pub Vec<(String, bool)>);
 /// The condition of a `cfg`, also of one within a `cfg_attr`.
 fn condition(meta: &Meta) -> Option<TokenStream> {
     let list = meta.require_list().ok()?;
-    if list.path.is_ident("cfg") {
+    let name = list.path.get_ident()?.unraw();
+    if name == "cfg" {
         return Some(list.tokens.clone());
     }
     let parts = list.parse_args_with(Punctuated::<Meta, Token![,]>::parse_terminated).ok();
-    let parts = parts.filter(|_| list.path.is_ident("cfg_attr"))?;
+    let parts = parts.filter(|_| name == "cfg_attr")?;
     let (applies, inner) = (parts.first(), Vec::from_iter(parts.iter().skip(1).filter_map(condition)));
     (!inner.is_empty()).then(|| quote!(any(not(#applies), all(#(#inner),*))))
 }
@@ -51,7 +53,7 @@ pub fn occurs_in(tokens: TokenStream) -> bool {
     tokens.into_iter().any(|token| {
         let TokenTree::Group(group) = token else { return false };
         let starts =
-            |word: TokenTree| matches!(word, TokenTree::Ident(word) if word == "cfg" || word == "cfg_attr");
+            |word: TokenTree| matches!(word, TokenTree::Ident(word) if word.unraw() == "cfg" || word.unraw() == "cfg_attr");
         group.delimiter() == Delimiter::Bracket && group.stream().into_iter().next().is_some_and(starts)
             || occurs_in(group.stream())
     })

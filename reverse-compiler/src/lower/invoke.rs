@@ -191,9 +191,12 @@ pub(super) fn wraps_a_closure(argument: &Expr) -> bool {
     }
 }
 
-/// Whether a closure takes its copies before a later argument runs, so that it cannot be made last.
+/// Whether a closure takes its captures before a later argument runs, so that it cannot be made last.
 fn captures_early(arguments: &[Passing]) -> bool {
+    let is_closure = |argument: &Passing| matches!(bare(argument.expr()), Expr::Closure(_));
     let moves = |argument: &Passing| matches!(bare(argument.expr()), Expr::Closure(closure) if closure.capture.is_some());
-    let mut later = arguments.iter().skip_while(|argument| !moves(argument)).map(Passing::expr);
-    later.any(|argument| !matches!(bare(argument), Expr::Closure(_)) && !syntax::is_call_free(argument))
+    let may_change = |argument: &&Passing| !is_closure(argument) && !syntax::is_call_free(argument.expr());
+    let mut after_a_move = arguments.iter().skip_while(|argument| !moves(argument)).filter(may_change);
+    let mut after_any = arguments.iter().skip_while(|argument| !is_closure(argument)).filter(may_change);
+    after_a_move.next().is_some() || after_any.any(|argument| matches!(argument, Passing::Value(_)))
 }

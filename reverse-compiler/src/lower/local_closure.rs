@@ -3,15 +3,22 @@
 use super::mentions::{shows_an_exit, words_in_texts};
 use super::pattern::has_blank;
 use super::rounds::{Finding, spelling};
+use super::scope::spells;
 use super::shape::Shape;
 use super::{Lowering, Usage};
+use crate::methods::is_standard_read;
 use crate::names::{for_each_word, mentions};
 use crate::syntax::{self, bare, take};
+use proc_macro2::{TokenStream, TokenTree};
 use quote::{ToTokens, quote};
 use std::cell::Cell;
 use std::rc::Rc;
+use syn::ext::IdentExt;
 use syn::visit::{self, Visit};
-use syn::{Expr, ExprAssign, ExprClosure, Ident, Item, Local, Pat, ReturnType, Stmt, Type, parse_quote};
+use syn::{
+    Expr, ExprArray, ExprCall, ExprClosure, ExprField, ExprTuple, Ident, Item, Local, Macro, Member, Pat,
+    ReturnType, Stmt, Type, parse_quote,
+};
 
 pub(super) struct LocalClosure {
     written: ExprClosure,
@@ -54,8 +61,13 @@ impl Lowering<'_> {
         let exits = shows_an_exit(written.body.to_token_stream())
             || mentions(&written.body, |word| word.to_string().starts_with("try"));
         let mut uses = 0;
-        for_each_word(quote!(#(#rest)*), &mut |word| uses += usize::from(*word == name.ident));
+        for_each_word(quote!(#(#rest)*), &mut |word| uses += usize::from(word.unraw() == name.ident.unraw()));
+        let binds_by_reference = written.inputs.iter().any(|input| mentions(input, |word| word == "ref"));
+        // A macro can give two variables one spelling.
+        let has_namesake = self.scopes.find(&name.ident).is_some();
         if exits
+            || has_namesake
+            || binds_by_reference
             || uses == 0
             || self.may_lose_a_capture(written, &name.ident, rest)
             || written.capture.is_some()
@@ -77,19 +89,30 @@ impl Lowering<'_> {
 
     /// A closure may hold what a variable pointed to or had, and rustc then lets the variable change before a call.
     fn may_lose_a_capture(&self, closure: &ExprClosure, name: &Ident, rest: &[Stmt]) -> bool {
-        struct Assigns(String, bool);
-        impl Visit<'_> for Assigns {
-            fn visit_expr_assign(&mut self, assign: &ExprAssign) {
-                self.1 |= self.0.contains(&format!("{} ", spelling(&assign.left)));
-                visit::visit_expr_assign(self, assign);
-            }
-        }
         let last_call = rest.iter().rposition(|statement| mentions(statement, |word| word == name));
-        let (meanwhile, mut assigns) = (
-            &rest[..last_call.map_or(0, |at| at + 1)],
-            Assigns(spelling(closure).replace([')', ']', '}'], " ") + " ", false),
-        );
-        meanwhile.iter().for_each(|statement| assigns.visit_stmt(statement));
+        let may_be_called_later = rest.iter().any(|statement| {
+            matches!(statement, Stmt::Local(_))
+                && Changes::of(statement).has_closure
+                && mentions(statement, |word| word == name)
+        });
+        let meanwhile = if may_be_called_later { rest } else { &rest[..last_call.map_or(0, |at| at + 1)] };
+        let is_used = |place: &Expr| {
+            let steps = std::iter::successors(Some(place), |place| syntax::base_of(place));
+            let mut fields = steps.filter_map(|step| match bare(step) {
+                Expr::Field(ExprField { member: Member::Named(field), .. }) => Some(field),
+                _ => None,
+            });
+            let is_named = |word: &Ident| spells(closure.to_token_stream(), &word.unraw().to_string());
+            let is_field = |word: &Ident| {
+                let is_parameter = mentions(&closure.inputs, |own| own == word);
+                is_named(word) && (!is_parameter || follows_a_dot(word, closure.to_token_stream()))
+            };
+            syntax::root_of(place).is_some_and(is_named) && fields.all(is_field)
+        };
+        let may_change = meanwhile.iter().map(Changes::of).any(|changes| {
+            changes.places.into_iter().any(is_used)
+                || changes.macros.iter().any(|mac| self.standard_macro(mac).is_none())
+        });
         let is_mutable = |word: &Ident| {
             self.scopes.find(word).is_some_and(|id| {
                 let parameter = self.function.signature.parameters.get(id);
@@ -97,7 +120,7 @@ impl Lowering<'_> {
             })
         };
         let is_captured = |word: &Ident| is_mutable(word) && mentions(closure, |own| own == word);
-        assigns.1 || meanwhile.iter().any(|statement| mentions(statement, is_captured))
+        may_change || meanwhile.iter().any(|statement| mentions(statement, is_captured))
     }
 
     pub(super) fn check_only_called(&mut self, closure: &LocalClosure) {
@@ -164,6 +187,61 @@ impl Lowering<'_> {
             .map(|witness| Stmt::Item(Item::Verbatim(quote!(#never!(#unify(#witness, #type_of(&#name)));))));
         statements.extend(std::iter::once(binding).chain(tie));
         name
+    }
+}
+
+fn follows_a_dot(word: &Ident, code: TokenStream) -> bool {
+    let tokens = Vec::from_iter(code);
+    let is_within =
+        |token: &TokenTree| matches!(token, TokenTree::Group(group) if follows_a_dot(word, group.stream()));
+    let is_field = |pair: &[TokenTree]| matches!(pair, [TokenTree::Punct(dot), TokenTree::Ident(field)] if dot.as_char() == '.' && field == word);
+    tokens.windows(2).any(is_field) || tokens.iter().any(is_within)
+}
+
+/// What a statement shows of the places that it may change.
+#[derive(Default)]
+struct Changes<'e> {
+    places: Vec<&'e Expr>,
+    macros: Vec<&'e Macro>,
+    has_closure: bool,
+}
+
+impl<'e> Changes<'e> {
+    fn of(statement: &'e Stmt) -> Self {
+        let mut changes = Self::default();
+        changes.visit_stmt(statement);
+        changes
+    }
+
+    fn assign(&mut self, left: &'e Expr) {
+        match bare(left) {
+            Expr::Array(ExprArray { elems: parts, .. })
+            | Expr::Call(ExprCall { args: parts, .. })
+            | Expr::Tuple(ExprTuple { elems: parts, .. }) => parts.iter().for_each(|part| self.assign(part)),
+            Expr::Struct(whole) => whole.fields.iter().for_each(|field| self.assign(&field.expr)),
+            place => self.places.push(place),
+        }
+    }
+}
+
+impl<'e> Visit<'e> for Changes<'e> {
+    fn visit_expr(&mut self, expr: &'e Expr) {
+        match expr {
+            Expr::Assign(assign) => self.assign(&assign.left),
+            Expr::Binary(binary) if super::compound_operator(&binary.op).is_some() => {
+                self.places.push(&binary.left)
+            }
+            Expr::Closure(_) => self.has_closure = true,
+            Expr::MethodCall(call) if !is_standard_read(&call.method.to_string()) => {
+                self.places.push(&call.receiver)
+            }
+            _ => self.places.extend(syntax::mutably_borrowed(expr)),
+        }
+        visit::visit_expr(self, expr);
+    }
+
+    fn visit_macro(&mut self, mac: &'e Macro) {
+        self.macros.push(mac);
     }
 }
 

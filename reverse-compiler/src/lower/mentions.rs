@@ -41,7 +41,7 @@ pub(super) fn shows_an_exit(tokens: TokenStream) -> bool {
     tokens.iter().enumerate().any(|(at, token)| match token {
         TokenTree::Ident(word) => word == "return",
         TokenTree::Punct(mark) => {
-            mark.as_char() == '?' && at > 0 && !matches!(tokens[at - 1], TokenTree::Punct(_))
+            mark.as_char() == '?' && at > 0 && !matches!(&tokens[at - 1], TokenTree::Punct(before) if !matches!(before.as_char(), '>' | '?'))
         }
         TokenTree::Group(group) => shows_an_exit(group.stream()),
         TokenTree::Literal(_) => false,

@@ -144,7 +144,12 @@ impl Lowering<'_> {
         }
 
         let before = self.before_arguments();
-        let passed = self.lower_arguments(&mut call.args);
+        let (passed, change_receiver) = self.lower_arguments_beside(call, &receiver);
+        if change_receiver && known.is_none() {
+            // It cannot take `&mut self`, and has the value from before.
+            self.note_reading_helper(self.block.methods(&call.method, arity, Role::Reading));
+            return self.reading_call(call, &receiver, passed);
+        }
         let takes_shared = |id: usize| self.block.functions[id].signature.parameters[0].kind == Kind::Shared;
         if known.is_some_and(takes_shared) && !passed.iter().any(|argument| argument.shape.has_state()) {
             // It changes only locals.

@@ -115,6 +115,8 @@ struct Lowering<'a> {
     awaited: Option<Awaited>,
     /// The code at hand may run twice or not at all, so that a change in it would need a copy.
     only_reads: bool,
+    /// The receivers of the calls whose arguments are at hand.
+    receivers: Vec<Place>,
     /// How many calls and operators are around, whose operands may have been evaluated in part.
     operations: usize,
     /// The body has declared a type, a trait or a function, which the inverse would not find.
@@ -185,6 +187,7 @@ impl<'a> Lowering<'a> {
             changes_in_closures: 0,
             awaited: None,
             only_reads: false,
+            receivers: Vec::new(),
             operations: 0,
             has_local_items: false,
             uses_entries: methods::names_part_of_an_entry(written.to_token_stream()),

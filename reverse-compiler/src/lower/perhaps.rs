@@ -4,10 +4,12 @@
 use super::arguments::Passed;
 use super::invoke::{BeforeArguments, Called, is_repeatable, wraps_a_closure};
 use super::method::Receiver;
+use super::scope::clashes;
 use super::{Lowering, Usage};
 use crate::block::Role;
 use crate::ir::{Call, Callee, Claim, Order, Perhaps, Place, Reader};
 use crate::methods;
+use crate::names::mentions;
 use crate::syntax::{self, bare, take};
 use syn::{Expr, ExprMethodCall, Ident};
 
@@ -19,6 +21,23 @@ impl Lowering<'_> {
         let lowered = lower(self);
         self.only_reads = outer;
         lowered
+    }
+
+    /// Lowers the arguments of a call, and tells whether they change its receiver.
+    pub(super) fn lower_arguments_beside(
+        &mut self,
+        call: &mut ExprMethodCall,
+        receiver: &Receiver,
+    ) -> (Vec<Passed>, bool) {
+        let root = syntax::root_of(&call.receiver).filter(|_| is_repeatable(&call.receiver));
+        let may_reach = root.is_some_and(|root| mentions(&call.args, |word| word == root));
+        let (first, outer) = (self.next_point(), self.receivers.len());
+        self.receivers.extend(may_reach.then(|| receiver.place.clone()));
+        let passed = self.lower_arguments(&mut call.args);
+        self.receivers.truncate(outer);
+        let effects = (first..self.next_point()).filter_map(|point| self.body.flow.effect(point));
+        let mut changed = effects.flat_map(|effect| effect.change.places());
+        (passed, may_reach && changed.any(|place| place.overlaps(&receiver.place)))
     }
 
     /// When the receiver is borrowed, if the call can be left open. The arguments have been lowered.
@@ -46,6 +65,7 @@ impl Lowering<'_> {
         };
         let is_read = self.earlier.results_are_read
             || self.only_reads
+            || self.receivers.iter().any(|outer| outer.overlaps(&receiver.place))
             || self.is_in_closure()
             || methods::is_standard_read(&call.method.to_string())
             || self.block.methods(&call.method, passed.len(), Role::Reading).next().is_some()
@@ -57,8 +77,9 @@ impl Lowering<'_> {
             || passed.is_empty()
             || self.leave_alone(receiver, before)
                 && (receiver.is_calm && call.args.iter().all(syntax::is_call_free) || receiver.is_call_free);
-        self.body.reorders |=
-            can_wait && !is_read && !passed.is_empty() && self.indexes_by_state(receiver, before);
+        let may_change = self.indexes_by_state(receiver, before)
+            || clashes(&self.touched_since(before.touches), &receiver.place);
+        self.body.reorders |= can_wait && !is_read && !passed.is_empty() && may_change;
         match can_wait {
             _ if is_read => None,
             true => Some(Order::AfterArguments),

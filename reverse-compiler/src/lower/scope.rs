@@ -293,7 +293,7 @@ pub(super) fn clashes(touched: &[Key], place: &Place) -> bool {
     place.keys().into_iter().map(Key::first_field).any(|key| touched.iter().any(|other| key.overlaps(other)))
 }
 
-fn spells(tokens: TokenStream, word: &str) -> bool {
+pub(super) fn spells(tokens: TokenStream, word: &str) -> bool {
     tokens.into_iter().any(|token| match token {
         TokenTree::Ident(ident) => ident.unraw() == word,
         TokenTree::Literal(index) => index.to_string().split('.').any(|part| part == word),

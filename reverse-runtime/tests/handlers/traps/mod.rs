@@ -5,6 +5,10 @@
 
 #[expect(deprecated)]
 mod argument_after_closure;
+mod argument_changes_copied_receiver;
+mod argument_changes_familiar_receiver;
+#[expect(deprecated)]
+mod argument_changes_receiver_unseen;
 mod argument_moves_receiver;
 mod argument_of_own_draw;
 mod argument_reads_receiver;
@@ -16,15 +20,24 @@ mod boxed_enum_as_mut;
 mod cfg_block_value;
 mod cfg_struct_field;
 #[expect(deprecated)]
+mod change_before_zip;
+mod closure_before_argument;
+#[expect(deprecated)]
 mod closure_called_in_move_closure;
 #[expect(deprecated)]
 mod closure_keeps_moved_value;
 #[expect(deprecated)]
 mod closure_keeps_old_alias;
 #[expect(deprecated)]
+mod closure_keeps_old_reference;
+#[expect(deprecated)]
+mod closure_left_after_turbofish;
+#[expect(deprecated)]
 mod closure_returns_alias;
 #[expect(deprecated)]
 mod closure_variable_shadowed;
+#[expect(deprecated)]
+mod closure_with_namesake;
 mod closure_write;
 mod conditional_trait_method;
 #[expect(deprecated)]
@@ -66,6 +79,7 @@ mod macro_hygiene;
 #[expect(deprecated)]
 mod macro_write;
 mod move_closure_before_argument;
+mod nested_alternatives;
 #[expect(deprecated)]
 mod none_filled_in_loop;
 #[expect(deprecated)]
