@@ -42,7 +42,7 @@ fn look() {
 #[must_use]
 pub struct Shield(());
 
-/// Raises a [`Shield`].
+/// Raises a `Shield`.
 #[inline(always)]
 pub fn shield() -> Shield {
     raise_shield();
